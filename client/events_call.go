@@ -1,0 +1,138 @@
+package client
+
+// CallID numbers a client's calls from 1.
+type CallID int
+
+// Current, given to a command, stands for the call that a user would mean: the
+// ringing one for Answer and Reject, otherwise the one made or answered last.
+const Current CallID = 0
+
+// CallType is the kind of a call, spelt as its <session-type>.
+type CallType string
+
+// The kinds of call.
+const (
+	Private       CallType = "private"
+	FirstToAnswer CallType = "first-to-answer"
+)
+
+// CallInfo describes a call as it stands at the time of an event.
+type CallInfo struct {
+	Call           CallID   `json:"call"`
+	Type           CallType `json:"type"`
+	Floor          bool     `json:"floor"` // with floor control
+	Emergency      bool     `json:"emergency"`
+	Alert          bool     `json:"alert"` // an emergency alert goes with it
+	Preestablished bool     `json:"preestablished"`
+}
+
+// CallOutgoing says that a call is being placed.
+type CallOutgoing struct {
+	Stamp
+	CallInfo
+	Targets []string `json:"targets"`
+}
+
+// CallIncoming says that a call has arrived. With manual commencement it rings
+// until Answer or Reject; with automatic, CallEstablished follows.
+type CallIncoming struct {
+	Stamp
+	CallInfo
+	From         string `json:"from"`
+	Commencement string `json:"commencement"`       // "auto" or "manual"
+	Forced       bool   `json:"forced"`             // by Priv-Answer-Mode
+	Location     string `json:"location,omitempty"` // of an alert: latitude and longitude in degrees
+}
+
+// CallProgress is a provisional response to a call being placed.
+type CallProgress struct {
+	Stamp
+	Call   CallID `json:"call"`
+	Status int    `json:"status"` // 180 or 183
+	Text   string `json:"text"`
+}
+
+// CallEstablished says that speech can flow.
+type CallEstablished struct {
+	Stamp
+	CallInfo
+	Peer      string  `json:"peer"`    // in a first-to-answer call that we made, the winner; "" if the server does not say
+	PeerID    string  `json:"peer_id"` // the peer's whole MCPTT ID
+	Codec     string  `json:"codec"`
+	Encrypted bool    `json:"encrypted"`
+	SetupMS   float64 `json:"setup_ms"` // since CallOutgoing or CallIncoming
+}
+
+// CallUpdated says that an established call has become an emergency call or
+// ceased to be one, or that its alert has changed.
+type CallUpdated struct {
+	Stamp
+	CallInfo
+	By string `json:"by"` // who changed it
+}
+
+// CallEnded says that a call is over or did not come about. Every call that
+// had a CallOutgoing or CallIncoming gets exactly one, and so does an incoming
+// call that the client refused unasked.
+type CallEnded struct {
+	Stamp
+	Call CallID `json:"call"`
+	Peer string `json:"peer"`
+	Outcome
+}
+
+// Outcome says why a call or session ended.
+type Outcome struct {
+	Reason  Reason `json:"reason"`
+	Status  int    `json:"status,omitempty"`  // the final SIP status, sent or received, if it was a refusal
+	Warning int    `json:"warning,omitempty"` // MCPTT warning code (TS 24.379 4.4)
+	Text    string `json:"text"`              // the cause in words, with the remedy if there is one
+}
+
+// Reason is the kind of an Outcome.
+type Reason string
+
+// Why calls end.
+const (
+	HungUp        Reason = "hangup"        // we ended an established call
+	RemoteHungUp  Reason = "remote-hangup" // the peer or the server did
+	Cancelled     Reason = "cancelled"     // withdrawn before the answer, by either side
+	NotSelected   Reason = "not-selected"  // another target of a first-to-answer call won (BYE with that release reason)
+	Declined      Reason = "declined"      // by the called user (warning 110)
+	Busy          Reason = "busy"          // 486
+	NoAnswer      Reason = "no-answer"     // it rang until the time was up
+	Unavailable   Reason = "unavailable"   // any other 480
+	Refused       Reason = "refused"       // any other final status, or a Disconnect before the answer
+	KeyFailed     Reason = "key-failed"    // an I_MESSAGE failed its checks, here or at the peer
+	NotEncrypted  Reason = "not-encrypted" // end_to_end = "required", and there is no key
+	NetworkFailed Reason = "network"       // no response, a lost connection, an expired session timer
+)
+
+// KeyEstablished says that a call has its PCK.
+type KeyEstablished struct {
+	Stamp
+	Call   CallID `json:"call"`
+	KeyID  string `json:"key_id"` // the PCK-ID in hex
+	Signer string `json:"signer"` // who made and signed it
+}
+
+// Name implements Event.
+func (CallOutgoing) Name() string { return "call.outgoing" }
+
+// Name implements Event.
+func (CallIncoming) Name() string { return "call.incoming" }
+
+// Name implements Event.
+func (CallProgress) Name() string { return "call.progress" }
+
+// Name implements Event.
+func (CallEstablished) Name() string { return "call.established" }
+
+// Name implements Event.
+func (CallUpdated) Name() string { return "call.updated" }
+
+// Name implements Event.
+func (CallEnded) Name() string { return "call.ended" }
+
+// Name implements Event.
+func (KeyEstablished) Name() string { return "key.established" }
