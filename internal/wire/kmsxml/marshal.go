@@ -1,0 +1,93 @@
+package kmsxml
+
+import (
+	"encoding/hex"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mcptt/mcptt/internal/wire/xmldoc"
+)
+
+const (
+	namespace    = "urn:3gpp:ns:mcsecKMSInterface:1.0"
+	xsiNamespace = "http://www.w3.org/2001/XMLSchema-instance"
+)
+
+// Marshal writes the response, unsigned and with any keys in clear.
+func (r *Response) Marshal() []byte {
+	root := xmldoc.New("KmsResponse",
+		xmldoc.Leaf("UserUri", r.UserURI),
+		xmldoc.Leaf("KmsUri", r.KMSURI),
+		timeLeaf("Time", r.Time),
+		&xmldoc.Element{Name: "ClientReqUrl", Text: r.RequestURL},
+	).With("xmlns", namespace).With("xmlns:xsi", xsiNamespace).With("Version", "1.0.0")
+	if r.Error != nil {
+		root.Add(xmldoc.New("KmsError", xmldoc.Leaf("ErrorCode", r.Error.Code), xmldoc.Leaf("ErrorMsg", r.Error.Message)))
+		return root.MarshalIndent()
+	}
+	message := xmldoc.New(string(r.Kind)).With("Version", "1.0.0")
+	for _, certificate := range r.Certificates {
+		message.Add(certificate.element())
+	}
+	for _, set := range r.KeySets {
+		message.Add(set.element())
+	}
+	return root.Add(xmldoc.New("KmsMessage", message)).MarshalIndent()
+}
+
+func (c Certificate) element() *xmldoc.Element {
+	role := "External"
+	if c.Root {
+		role = "Root"
+	}
+	return xmldoc.New("KmsCertificate",
+		xmldoc.Leaf("KmsUri", c.KMSURI),
+		timeLeaf("ValidFrom", c.Validity.From),
+		timeLeaf("ValidTo", c.Validity.To),
+		c.Validity.revokedLeaf(),
+		numberLeaf("UserIdFormat", 2),
+		numberLeaf("UserKeyPeriod", c.KeyPeriod),
+		numberLeaf("UserKeyOffset", c.KeyOffset),
+		hexLeaf("PubEncKey", c.PubEncKey),
+		hexLeaf("PubAuthKey", c.PubAuthKey),
+		numberLeaf("ParameterSet", 1),
+	).With("Version", "1.1.0").With("Role", role)
+}
+
+func (s KeySet) element() *xmldoc.Element {
+	return xmldoc.New("KmsKeySet",
+		xmldoc.Leaf("KmsUri", s.KMSURI),
+		xmldoc.Leaf("UserUri", s.UserURI),
+		xmldoc.Leaf("UserID", hex.EncodeToString(s.UserID)),
+		timeLeaf("ValidFrom", s.Validity.From),
+		timeLeaf("ValidTo", s.Validity.To),
+		numberLeaf("KeyPeriodNo", s.KeyPeriodNo),
+		s.Validity.revokedLeaf(),
+		hexLeaf("UserDecryptKey", s.RSK).With("xsi:type", "KeyContentType"),
+		hexLeaf("UserSigningKeySSK", s.SSK).With("xsi:type", "KeyContentType"),
+		hexLeaf("UserPubTokenPVT", s.PVT).With("xsi:type", "KeyContentType"),
+	).With("Version", "1.1.0")
+}
+
+func (v Validity) revokedLeaf() *xmldoc.Element {
+	if !v.Revoked {
+		return nil
+	}
+	return xmldoc.Leaf("Revoked", "true")
+}
+
+func timeLeaf(name string, t time.Time) *xmldoc.Element {
+	if t.IsZero() {
+		return nil
+	}
+	return xmldoc.Leaf(name, t.UTC().Format(time.RFC3339))
+}
+
+func numberLeaf(name string, n uint64) *xmldoc.Element {
+	return xmldoc.Leaf(name, strconv.FormatUint(n, 10))
+}
+
+func hexLeaf(name string, b []byte) *xmldoc.Element {
+	return xmldoc.Leaf(name, strings.ToUpper(hex.EncodeToString(b)))
+}
