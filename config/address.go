@@ -1,0 +1,144 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Proxy is where the client sends all its SIP requests.
+type Proxy struct {
+	Transport string // "udp" or "tcp"
+	Host      string // a name or an IP address, without brackets
+	Port      uint16
+}
+
+// String returns the proxy as it is written in the file, or "" if it is unset.
+func (p Proxy) String() string {
+	if p == (Proxy{}) {
+		return ""
+	}
+	return p.Transport + "://" + net.JoinHostPort(p.Host, strconv.Itoa(int(p.Port)))
+}
+
+const defaultSIPPort = "5060"
+
+var hostName = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,252})$`)
+
+func parseProxy(s string) (Proxy, error) {
+	if s == "" {
+		return Proxy{}, nil
+	}
+	transport, address, ok := strings.Cut(strings.ToLower(s), "://")
+	if !ok {
+		transport, address = "udp", transport
+	}
+	switch {
+	case strings.Contains(s, "@"):
+		return Proxy{}, errors.New("it must not hold a user or password; those go in sip.username and sip.password")
+	case transport == "tls" || transport == "sips":
+		return Proxy{}, errors.New("TLS is not in this version; use udp:// or tcp:// if signalling may go in clear")
+	case transport != "udp" && transport != "tcp":
+		return Proxy{}, fmt.Errorf("%s has an unknown transport; begin it with udp:// or tcp://", quote(s))
+	}
+	host, port, ok := splitAddress(strings.TrimSuffix(address, "/"))
+	if !ok || host == "" || port == 0 {
+		return Proxy{}, fmt.Errorf(`%s is not a server's address; write it like "udp://192.0.2.1:5060"`, quote(s))
+	}
+	return Proxy{Transport: transport, Host: host, Port: port}, nil
+}
+
+// splitAddress reads HOST or HOST:PORT. The host may be empty.
+func splitAddress(s string) (host string, port uint16, ok bool) {
+	host, digits, err := net.SplitHostPort(s)
+	if err != nil {
+		host, digits = s, defaultSIPPort
+		if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
+			host = s[1 : len(s)-1]
+		}
+	}
+	n, err := strconv.ParseUint(digits, 10, 16)
+	if err != nil {
+		return "", 0, false
+	}
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return host, uint16(n), ip.Zone() == "" || hostName.MatchString(ip.Zone())
+	}
+	mistypedIP := strings.Trim(host, "0123456789.") == ""
+	return host, uint16(n), host == "" || hostName.MatchString(host) && !mistypedIP
+}
+
+func parseListen(s string) (string, error) {
+	if s == "" {
+		return "", nil
+	}
+	host, port, ok := splitAddress(strings.ToLower(s))
+	if !ok {
+		return "", fmt.Errorf(`%s is not an address to listen on; write it like "127.0.0.1:5070"`, quote(s))
+	}
+	return net.JoinHostPort(host, strconv.Itoa(int(port))), nil
+}
+
+func parseSource(s string) (string, error) {
+	if ip, err := netip.ParseAddr(s); err == nil {
+		return ip.String(), nil
+	}
+	if address, err := netip.ParseAddrPort(s); err == nil {
+		return address.String(), nil
+	}
+	return "", fmt.Errorf(`%s is not an IP address; write it like "192.0.2.1" or "192.0.2.1:5060"`, quote(s))
+}
+
+// A stricter grammar than RFC 3261 25.1: it leaves out the characters that
+// separate parameters, headers and list items, so an ID can stand anywhere.
+var (
+	sipURI    = regexp.MustCompile(`^(?i:(sips?):)?(?:((?:[\w.!~*'()+=$/-]|%[[:xdigit:]]{2})+)@)?([\w.-]+|\[[[:xdigit:]:.]+\])(:\d{1,5})?$`)
+	telURI    = regexp.MustCompile(`^(?i:tel):(\+?[\d.()-]+)$`)
+	uriParams = regexp.MustCompile(`^(;[\w.+-]+(=[\w.+-]+)?)*$`)
+)
+
+const maxURI = 255
+
+// canonicalURI adds a missing scheme, and lowers the case of scheme and host.
+func canonicalURI(s string) (uri string, hasUser, ok bool) {
+	if len(s) > maxURI {
+		return "", false, false
+	}
+	if m := telURI.FindStringSubmatch(s); m != nil {
+		return "tel:" + m[1], true, true
+	}
+	m := sipURI.FindStringSubmatch(s)
+	if m == nil {
+		return "", false, false
+	}
+	scheme, user, host := cmp.Or(strings.ToLower(m[1]), "sip"), m[2], strings.ToLower(m[3])+m[4]
+	if user == "" {
+		return scheme + ":" + host, false, true
+	}
+	return scheme + ":" + user + "@" + host, true, true
+}
+
+func parseID(s string) (string, error) {
+	uri, hasUser, ok := canonicalURI(s)
+	if s != "" && (!ok || !hasUser) {
+		return "", fmt.Errorf(`%s is not a user's URI; write it like "sip:alice@mcptt.example.org"`, quote(s))
+	}
+	return uri, nil
+}
+
+// parsePSI reads a public service identity, which may lack a user part and
+// may have parameters.
+func parsePSI(s string) (string, error) {
+	base, _, _ := strings.Cut(s, ";")
+	params := s[len(base):]
+	uri, _, ok := canonicalURI(base)
+	if s != "" && (!ok || !uriParams.MatchString(params)) {
+		return "", fmt.Errorf(`%s is not a SIP URI; write it like "sip:participating@mcptt.example.org"`, quote(s))
+	}
+	return uri + params, nil
+}

@@ -1,0 +1,130 @@
+// Package config reads and writes what an MCPTT client is told before it
+// starts: its TOML file, and the TS 24.484 documents that the file names.
+//
+// Start with [Load], or fill in [Default] and call [Config.Validate]. Then
+// [Config.LoadDocuments] gives the user's rights, timers and priorities.
+//
+// The keys of the file are the snake_case of the fields of [Config], and
+// docs/configuration.md describes each. Keys are only ever added: a file that
+// one release reads, every later release reads too.
+package config
+
+import "time"
+
+// Config is the content of a configuration file.
+type Config struct {
+	User      User
+	SIP       SIP
+	Security  Security
+	Audio     Audio
+	Floor     Floor
+	Location  Location
+	Documents DocumentPaths
+}
+
+// User says who the user is and how calls are answered.
+type User struct {
+	MCPTTID    string
+	AnswerMode AnswerMode
+	// AllowAuto answers at once in manual mode when the caller asks for
+	// automatic commencement (TS 24.379 11.1.1.2.1.2 step 9b).
+	AllowAuto bool
+	// AllowManual rings in automatic mode when the caller asks for manual
+	// commencement (step 10b).
+	AllowManual bool
+	PublicID    string // the SIP public user identity; by default the MCPTT ID
+	ClientID    string // by default a urn:uuid derived from the host name and MCPTT ID
+	AccessToken Secret
+	Contacts    []string // names as [Config.Resolve] takes them
+	MaxCalls    int      // 0: the user profile's MaxCall, else 1
+	// RestrictFailure hides why a call is refused, if the user profile allows it.
+	RestrictFailure bool
+	RingTimeout     time.Duration
+}
+
+// SIP says how to reach the server.
+type SIP struct {
+	Proxy Proxy
+	// Listen is HOST:PORT, where HOST may be empty and PORT may be 0. By default
+	// it is empty: any free port on the address that reaches the proxy.
+	Listen            string
+	ParticipatingPSI  string
+	PreestablishedPSI string // by default the participating PSI
+	Register          bool
+	Username          string // for digest authentication; by default the user part of the public ID
+	Password          Secret
+	RegisterExpires   time.Duration
+	SessionExpires    time.Duration
+	Timeout           time.Duration // how long start-up waits for the server's first answer
+	AcceptFrom        []string      // further IPs or IP:ports from which the server sends
+}
+
+// Security sets the policy for end-to-end encryption and names the keys.
+type Security struct {
+	EndToEnd  EndToEnd
+	KeyFiles  []string      // KMS response XML
+	ClockSkew time.Duration // how old or early an I_MESSAGE may be
+}
+
+// Audio chooses the sound devices and codecs.
+type Audio struct {
+	Input      string   // "default", a device name, a .wav file, "tone" or "none"
+	Output     string   // "default", a device name, a .wav file or "none"
+	Codecs     []string // of "AMR-WB", "PCMU" and "PCMA", in order of preference
+	OctetAlign bool     // offer the octet-aligned AMR-WB payload format
+}
+
+// Floor holds what the client offers for floor control.
+type Floor struct {
+	Queueing bool
+	Priority int // 0: send none
+}
+
+// Location is the fixed position sent with an emergency alert, in degrees.
+// Either both fields are set or neither is.
+type Location struct {
+	Latitude, Longitude *float64
+}
+
+// DocumentPaths names the files that [Config.LoadDocuments] reads. Each may be empty.
+type DocumentPaths struct {
+	UserProfile, InitialConfig, ServiceConfig string
+}
+
+// AnswerMode is the user's commencement mode setting.
+type AnswerMode string
+
+// The answer modes.
+const (
+	AnswerAuto   AnswerMode = "auto"
+	AnswerManual AnswerMode = "manual"
+)
+
+// EndToEnd is the policy for encrypting calls from one client to the other.
+type EndToEnd string
+
+// The policies.
+const (
+	Required EndToEnd = "required" // a call without a key is refused
+	Optional EndToEnd = "optional" // calls are encrypted where there are keys
+	Off      EndToEnd = "off"      // calls go in clear
+)
+
+// Default returns a configuration with every default set. It still lacks the
+// three required values: the MCPTT ID, the proxy and the participating PSI.
+func Default() *Config {
+	return &Config{
+		User: User{AnswerMode: AnswerManual, AllowManual: true, RingTimeout: 30 * time.Second},
+		SIP: SIP{
+			Register:        true,
+			RegisterExpires: 10 * time.Minute,
+			SessionExpires:  30 * time.Minute,
+			Timeout:         5 * time.Second,
+		},
+		Security: Security{EndToEnd: Required, ClockSkew: 5 * time.Minute},
+		Audio:    Audio{Input: "default", Output: "default", Codecs: codecs()},
+		Floor:    Floor{Queueing: true, Priority: 5},
+	}
+}
+
+func codecs() []string { return []string{"AMR-WB", "PCMU", "PCMA"} }

@@ -1,0 +1,98 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A setting ties a key of the file to a field of one Config. Loading, setting,
+// validating and saving all go through the one table below.
+type setting struct {
+	key string
+	value
+}
+
+func (c *Config) settings() []setting {
+	const day = 24 * time.Hour
+	return []setting{
+		{"user.mcptt_id", word(&c.User.MCPTTID, parseID)},
+		{"user.answer_mode", word(&c.User.AnswerMode, oneOf(AnswerAuto, AnswerManual))},
+		{"user.allow_auto", boolean(&c.User.AllowAuto)},
+		{"user.allow_manual", boolean(&c.User.AllowManual)},
+		{"user.public_id", word(&c.User.PublicID, parseID)},
+		{"user.client_id", word(&c.User.ClientID, parseClientID)},
+		{"user.access_token", secret(&c.User.AccessToken)},
+		{"user.contacts", list(&c.User.Contacts, parseContact)},
+		{"user.max_calls", integer(&c.User.MaxCalls, maxCalls)},
+		{"user.restrict_failure", boolean(&c.User.RestrictFailure)},
+		{"user.ring_timeout", duration(&c.User.RingTimeout, time.Millisecond, day)},
+
+		{"sip.proxy", scalar(&c.SIP.Proxy, parseProxy, Proxy.String)},
+		{"sip.listen", word(&c.SIP.Listen, parseListen)},
+		{"sip.participating_psi", word(&c.SIP.ParticipatingPSI, parsePSI)},
+		{"sip.preestablished_psi", word(&c.SIP.PreestablishedPSI, parsePSI)},
+		{"sip.register", boolean(&c.SIP.Register)},
+		{"sip.username", word(&c.SIP.Username, parseUsername)},
+		{"sip.password", secret(&c.SIP.Password)},
+		{"sip.register_expires", duration(&c.SIP.RegisterExpires, time.Second, 30*day)},
+		{"sip.session_expires", duration(&c.SIP.SessionExpires, time.Second, 30*day)},
+		{"sip.timeout", duration(&c.SIP.Timeout, time.Millisecond, day)},
+		{"sip.accept_from", list(&c.SIP.AcceptFrom, parseSource)},
+
+		{"security.end_to_end", word(&c.Security.EndToEnd, oneOf(Required, Optional, Off))},
+		{"security.key_files", list(&c.Security.KeyFiles, verbatim)},
+		{"security.clock_skew", duration(&c.Security.ClockSkew, time.Second, 100*365*day)},
+
+		{"audio.input", word(&c.Audio.Input, parseInput)},
+		{"audio.output", word(&c.Audio.Output, parseOutput)},
+		{"audio.codecs", list(&c.Audio.Codecs, oneOf(codecs()...))},
+		{"audio.octet_align", boolean(&c.Audio.OctetAlign)},
+
+		{"floor.queueing", boolean(&c.Floor.Queueing)},
+		{"floor.priority", integer(&c.Floor.Priority, 255)},
+
+		{"location.latitude", degrees(&c.Location.Latitude, 90)},
+		{"location.longitude", degrees(&c.Location.Longitude, 180)},
+
+		{"documents.user_profile", word(&c.Documents.UserProfile, verbatim)},
+		{"documents.initial_config", word(&c.Documents.InitialConfig, verbatim)},
+		{"documents.service_config", word(&c.Documents.ServiceConfig, verbatim)},
+	}
+}
+
+const maxCalls = 1000
+
+// setting finds a key, written in any letter case.
+func (c *Config) setting(key string) (setting, error) {
+	settings := c.settings()
+	if i := slices.IndexFunc(settings, func(s setting) bool { return strings.EqualFold(s.key, key) }); i >= 0 {
+		return settings[i], nil
+	}
+	return setting{}, fmt.Errorf("unknown key %s; %s", quote(key), suggest(strings.ToLower(key), settings))
+}
+
+// Set changes one setting, as in Set("user.answer_mode", "auto"). The items of
+// a list are separated by commas. Defaults that derive from the setting follow
+// it. After an error nothing has changed.
+func (c *Config) Set(key, value string) error {
+	s, err := c.setting(key)
+	if err != nil {
+		return err
+	}
+	c.clearDerived()
+	defer c.fillDerived()
+	if err := s.assignText(value); err != nil {
+		return &keyError{s.key, err}
+	}
+	return nil
+}
+
+// A keyError is a fault in the value of one key.
+type keyError struct {
+	key string
+	err error
+}
+
+func (e *keyError) Error() string { return e.key + ": " + e.err.Error() }
