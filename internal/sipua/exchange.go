@@ -1,0 +1,191 @@
+package sipua
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/emiago/sipgo/sip"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
+)
+
+const (
+	largeRequest = 1300             // RFC 3261 18.1.1
+	noTCPMemory  = 10 * time.Minute // how long a peer that took no connection is spared further tries
+)
+
+// path is what successive requests to one peer share (RFC 3261 12.1).
+type path struct {
+	callID   string
+	from, to string // whole header values, with their tags
+	target   string // the Request-URI
+	routes   []string
+	cseq     uint32
+}
+
+func newPath(r Request) *path {
+	if r.To == "" {
+		r.To = r.URI
+	}
+	return &path{callID: NewToken() + NewToken(), from: "<" + r.From + ">;tag=" + NewToken(), to: "<" + r.To + ">", target: r.URI}
+}
+
+// Send makes a request other than INVITE outside a dialog. done, which may be
+// nil, gets the final response.
+func (e *Endpoint) Send(flow Flow, r Request, done func(*Response)) {
+	e.send(flow, newPath(r), r.Method, r.Message, done)
+}
+
+func (e *Endpoint) send(flow Flow, p *path, method string, m Message, done func(*Response)) {
+	x := &exchange{e: e, path: p, method: method, message: m, wanted: flow, handle: func(r *Response) {
+		if r.Status >= 200 && done != nil {
+			done(r)
+		}
+	}}
+	x.start()
+}
+
+// exchange is one client transaction. A challenge, or a fall back from TCP,
+// replaces it by another with the same handler.
+type exchange struct {
+	e           *Endpoint
+	path        *path
+	method      string
+	message     Message
+	wanted      Flow
+	credentials []Header
+	challenges  int
+	started     func(*exchange) // optional: each transaction as it begins
+	handle      func(*Response) // provisional responses, then one final one
+	repeated    func(*Response) // optional: further 2xx to an INVITE
+
+	flow     Flow // as used
+	branch   string
+	cseq     uint32
+	tx       *sip.ClientTx
+	finished bool
+}
+
+func (x *exchange) start() {
+	x.path.cseq++
+	x.cseq, x.branch, x.flow = x.path.cseq, sip.RFC3261BranchMagicCookie+NewToken(), x.wanted
+	if x.started != nil {
+		x.started(x)
+	}
+	req, err := x.request()
+	if err == nil && !x.flow.TCP && x.e.opts.TCPForLarge && len(req.String()) > largeRequest &&
+		time.Since(x.e.noTCP[x.flow.Remote]) > noTCPMemory {
+		x.flow.TCP = true
+		req, err = x.request()
+	}
+	x.transact(req, err)
+}
+
+// retry makes the request again in a new transaction.
+func (x *exchange) retry() {
+	next := *x
+	next.finished = false
+	next.start()
+}
+
+func (x *exchange) request() (*sip.Request, error) {
+	p := x.path
+	var target sip.Uri
+	if err := sip.ParseUri(p.target, &target); err != nil || strings.ContainsAny(p.target, " \t\r\n") {
+		return nil, fmt.Errorf("%q is not a SIP URI", p.target)
+	}
+	req := sip.NewRequest(sip.RequestMethod(x.method), target)
+	req.SetTransport(x.flow.Transport())
+	m := Message{Body: x.message.Body}.
+		With("Via", fmt.Sprintf("SIP/2.0/%s %s;branch=%s;rport", x.flow.Transport(), x.e.Addr(), x.branch)).
+		With("Max-Forwards", "70")
+	for _, route := range p.routes {
+		m = m.With("Route", route)
+	}
+	m = m.With("From", p.from).With("To", p.to).With("Call-ID", p.callID).With("CSeq", fmt.Sprint(x.cseq, " ", x.method))
+	m.Headers = slices.Concat(m.Headers, x.credentials, x.message.Headers)
+	m.writeTo(req)
+	return req, nil
+}
+
+func (x *exchange) transact(req *sip.Request, err error) {
+	e := x.e
+	if err == nil {
+		x.tx = sip.NewClientTx(x.key(), req, flowConn{e.transport, x.flow}, e.quiet)
+		x.tx.OnTerminate(func(_ string, err error) { e.loop.Post(func() { x.terminated(err) }) })
+		if err = x.tx.Init(); err != nil {
+			err = fmt.Errorf("cannot send to %s: %w", x.flow, err)
+		}
+	}
+	if err != nil {
+		e.loop.Post(func() { x.fail(503, err) })
+		return
+	}
+	e.outgoing[x.key()] = x
+	// receive hands responses on itself, to keep them in order with requests.
+	// The transaction's copies only have to be taken off it.
+	go func(tx *sip.ClientTx) {
+		for {
+			select {
+			case r := <-tx.Responses():
+				if !r.IsProvisional() {
+					return
+				}
+			case <-tx.Done():
+				return
+			}
+		}
+	}(x.tx)
+}
+
+func (x *exchange) key() string { return x.branch + x.method }
+
+func (x *exchange) receive(res *sip.Response) {
+	// A response whose body is unreadable counts as one without.
+	m, _ := readMessage(res.Headers(), res.Body())
+	r := &Response{Status: res.StatusCode, Reason: text.Printable(res.Reason), Message: m}
+	switch {
+	case r.Status < 100 || r.Status > 699:
+	case !x.finished:
+		x.finished = r.Status >= 200
+		x.tx.Receive(res)
+		if x.answerChallenge(r) {
+			x.retry()
+		} else {
+			x.handle(r)
+		}
+	case r.OK() && x.repeated != nil:
+		x.repeated(r)
+	case r.Status >= 300 && x.method == "INVITE":
+		go x.tx.Receive(res) // it waits before it repeats the ACK
+	}
+}
+
+func (x *exchange) terminated(err error) {
+	delete(x.e.outgoing, x.key())
+	switch {
+	case x.finished:
+	case errors.Is(err, sip.ErrTransactionTransport):
+		x.fail(503, fmt.Errorf("cannot send to %s: %w", x.flow, err))
+	default:
+		x.timeOut()
+	}
+}
+
+func (x *exchange) timeOut() { x.fail(408, fmt.Errorf("no response from %s", x.flow)) }
+
+func (x *exchange) fail(status int, err error) {
+	x.finished = true
+	x.handle(&Response{Status: status, Reason: ReasonPhrase(status), Err: err})
+}
+
+// abandon ends the transaction without telling the handler.
+func (x *exchange) abandon() {
+	x.finished = true
+	if x.tx != nil {
+		x.tx.Terminate()
+	}
+}
