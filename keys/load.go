@@ -105,8 +105,7 @@ func (l *loader) addCertificate(source string, c kmsxml.Certificate) error {
 	switch {
 	case known && old.sameKeys(added):
 		added.authority = old.authority
-		// Whatever the order of the documents, a revocation stands.
-		added.document.Validity.Revoked = c.Validity.Revoked || old.document.Validity.Revoked
+		added.document.Validity = renewed(old.document.Validity, c.Validity)
 	case repeated:
 		return fmt.Errorf("its certificate of KMS %q differs from the one in %s; keep only the newer", c.KMSURI, origin)
 	case c.KMSURI == l.home && !c.Root:
@@ -148,12 +147,25 @@ func (l *loader) addKeySet(source string, set kmsxml.KeySet) error {
 	if err != nil {
 		return err
 	}
-	if old, ok := l.sets[set.KeyPeriodNo]; ok && old.validity.Revoked {
-		added.validity.Revoked = true // the decryption key of a period is always the same
+	if old, ok := l.sets[set.KeyPeriodNo]; ok {
+		added.validity = renewed(old.validity, set.Validity)
 	}
 	l.home, l.sets[set.KeyPeriodNo] = set.KMSURI, added
 	if current, err := c.periodAt(time.Now()); l.soonest == nil || err == nil && current == set.KeyPeriodNo {
 		l.soonest = added
 	}
 	return nil
+}
+
+// renewed joins two statements about the same keys, so that their order does
+// not matter: the widest dates count, and a revocation stands.
+func renewed(a, b kmsxml.Validity) kmsxml.Validity {
+	if !a.To.IsZero() && (b.To.IsZero() || b.To.After(a.To)) {
+		a.To = b.To
+	}
+	if b.From.Before(a.From) {
+		a.From = b.From
+	}
+	a.Revoked = a.Revoked || b.Revoked
+	return a
 }

@@ -8,7 +8,6 @@ package sakke
 
 import (
 	"bytes"
-	"crypto/rand"
 	"crypto/subtle"
 	"errors"
 	"slices"
@@ -33,9 +32,7 @@ type Master struct{ z *bigmod.Nat }
 
 // NewMaster draws a master secret.
 func NewMaster() *Master {
-	seed := make([]byte, fp.Size+16) // the surplus makes the bias negligible
-	rand.Read(seed)
-	return &Master{reduce(seed)}
+	return &Master{reduce(random(fp.Size + 16))} // the surplus makes the bias negligible
 }
 
 // Public returns the encoding of Z = [z]P.
@@ -87,9 +84,12 @@ func (p *Public) commit(r *bigmod.Nat, id []byte) (*point, error) {
 // Encapsulate draws a 16-byte shared secret value and returns it with the data
 // that only the holder of the identity's key can open (RFC 6508 6.2.1).
 func (p *Public) Encapsulate(id []byte) (ssv, data []byte, err error) {
-	ssv = make([]byte, ssvSize)
+	return p.encapsulate(id, func() []byte { return random(ssvSize) })
+}
+
+func (p *Public) encapsulate(id []byte, draw func() []byte) (ssv, data []byte, err error) {
 	for {
-		rand.Read(ssv)
+		ssv = draw()
 		r := ephemeral(ssv, id)
 		// Some peers hash g^r without its leading zeros, so it must have none.
 		if w := powersOfG().raise(toScalar(r)).Bytes(); w[0] != 0 {

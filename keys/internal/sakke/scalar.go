@@ -1,6 +1,7 @@
 package sakke
 
 import (
+	"crypto/rand"
 	"crypto/sha256"
 	"slices"
 
@@ -15,6 +16,12 @@ func reduce(b []byte) *bigmod.Nat {
 	above[0], above[len(above)-1] = 1, 1
 	wide := must(bigmod.NewNat().SetBytes(b, must(bigmod.NewModulus(above))))
 	return bigmod.NewNat().Mod(wide, order())
+}
+
+func random(size int) []byte {
+	b := make([]byte, size)
+	rand.Read(b)
+	return b
 }
 
 func toScalar(n *bigmod.Nat) *scalar { return (*scalar)(n.Bytes(order())) }
