@@ -61,6 +61,9 @@ var headers = map[Kind]header{
 }
 
 // layouts lists each message's fields in sending order.
+//
+// Warning Text in a Disconnect is an extension: TS 24.380 8.3.5 has no field that
+// says why a call failed, and receivers ignore fields that they do not expect.
 var layouts = map[Kind][]field{
 	Request:              {optional(priority), userID, indicator, functionalAlias},
 	Granted:              {duration, talkerSSRC, priority, userID, indicator},
@@ -74,7 +77,7 @@ var layouts = map[Kind][]field{
 	Ack:                  {source, messageType},
 	ReleaseMultiTalker:   {userID, indicator},
 	Connect:              {sessionIdentity, group, mediaStreams, warningText, answerState, inviting, invited, keyMessage},
-	Disconnect:           {sessionIdentity, reasonCause},
+	Disconnect:           {sessionIdentity, reasonCause, warningText},
 	Acknowledgement:      {reasonCode},
 }
 

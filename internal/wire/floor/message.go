@@ -39,7 +39,7 @@ type Message struct {
 	Group           string          // Connect
 	SpeechLine      uint8           // Connect: the number of the speech m-line, from 1
 	FloorLine       uint8           // Connect: the same for the floor; 0 beside a SpeechLine means no floor control
-	Warning         string          // Connect: an MCPTT warning's code and text
+	Warning         string          // Connect: an MCPTT warning's code and text; Disconnect: why the call failed (an extension)
 	AnswerState     AnswerState     // Connect
 	Inviting        string          // Connect: the caller's MCPTT ID
 	Invited         string          // Connect: the MCPTT ID of the user who answered
