@@ -1,0 +1,37 @@
+package protect
+
+import (
+	"crypto/sha256"
+	"sync"
+)
+
+// Ledger hands out SRTP packet indices, each only once for a key and an SSRC:
+// a repeat would give away AES-GCM's key stream and authentication key
+// (RFC 7714 8.4). It outlives calls, as a key may. The zero value is ready for use.
+type Ledger struct {
+	mu   sync.Mutex
+	next map[account]uint64
+}
+
+type account struct {
+	key  fingerprint
+	ssrc uint32
+}
+
+// fingerprint stands for a master key and salt without revealing them.
+type fingerprint [sha256.Size]byte
+
+// take returns the next index. A new account starts at the sequence number given.
+func (l *Ledger) take(a account, first uint16) uint64 {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	index, known := l.next[a]
+	if !known {
+		index = uint64(first)
+	}
+	if l.next == nil {
+		l.next = make(map[account]uint64)
+	}
+	l.next[a] = index + 1
+	return index
+}

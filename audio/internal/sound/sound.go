@@ -1,0 +1,136 @@
+// Package sound reaches the sound card through PortAudio. Without the build
+// tag "portaudio", or without cgo, it only returns an error that says so.
+// Start with Open.
+package sound
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// Default names the system's default device.
+const Default = "default"
+
+// A stream is lost when it has not called back for lostAfter checks in a row.
+const (
+	checkInterval = 500 * time.Millisecond
+	lostAfter     = 4
+)
+
+// Direction tells capture from playback.
+type Direction string
+
+// The directions.
+const (
+	Input  Direction = "input"
+	Output Direction = "output"
+)
+
+// Info describes a device.
+type Info struct {
+	Name                        string
+	Input, Output               bool
+	DefaultInput, DefaultOutput bool
+}
+
+// Stream is a running capture or playback.
+type Stream struct {
+	calls    atomic.Uint64
+	lost     chan struct{}
+	closing  chan struct{}
+	watching sync.WaitGroup
+	stop     func(drain bool) error
+}
+
+// Open starts the device with the given name, or with the only name that
+// contains it. About every 10 ms, on PortAudio's thread, process is handed mono
+// samples at the given rate: those captured, or silence to be filled. If the
+// device stops doing so, lost is called once.
+func Open(name string, direction Direction, rate int, process func([]int16), lost func()) (*Stream, error) {
+	s := &Stream{lost: make(chan struct{}), closing: make(chan struct{})}
+	var err error
+	s.stop, err = start(name, direction, rate, func(samples []int16) {
+		s.calls.Add(1)
+		process(samples)
+	})
+	if err != nil {
+		return nil, err
+	}
+	s.watching.Go(func() {
+		if s.stalls() {
+			close(s.lost)
+			lost()
+		}
+	})
+	return s, nil
+}
+
+// stalls waits until the stream is closed or stops calling back, and reports the latter.
+func (s *Stream) stalls() bool {
+	ticker := time.NewTicker(checkInterval)
+	defer ticker.Stop()
+	var seen uint64
+	for missed := 0; missed < lostAfter; missed++ {
+		select {
+		case <-s.closing:
+			return false
+		case <-ticker.C:
+		}
+		if calls := s.calls.Load(); calls != seen {
+			seen, missed = calls, -1
+		}
+	}
+	return true
+}
+
+// Lost is closed when the device has stopped working.
+func (s *Stream) Lost() <-chan struct{} { return s.lost }
+
+// Close plays what the device still holds and releases it.
+func (s *Stream) Close() error {
+	close(s.closing)
+	s.watching.Wait()
+	select {
+	case <-s.lost:
+		_ = s.stop(false) // the loss has been reported already
+		return nil
+	default:
+		return s.stop(true)
+	}
+}
+
+// find returns the index of the device that the user means.
+func find(devices []Info, name string, direction Direction) (int, error) {
+	var matches []string
+	found := 0
+	for i, d := range devices {
+		usable, isDefault := d.Input, d.DefaultInput
+		if direction == Output {
+			usable, isDefault = d.Output, d.DefaultOutput
+		}
+		switch {
+		case !usable:
+		case name == Default:
+			if isDefault {
+				return i, nil
+			}
+		case strings.EqualFold(d.Name, name):
+			return i, nil
+		case strings.Contains(strings.ToLower(d.Name), strings.ToLower(name)):
+			matches, found = append(matches, d.Name), i
+		}
+	}
+	switch {
+	case len(matches) == 1:
+		return found, nil
+	case len(matches) > 1:
+		return 0, fmt.Errorf("several devices match: %q; give more of the name", matches)
+	case name == Default:
+		return 0, errors.New("no sound device was found; connect one, or name a .wav file instead")
+	}
+	return 0, errors.New("no such device; `mcptt devices` lists them")
+}

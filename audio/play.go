@@ -1,0 +1,154 @@
+package audio
+
+import (
+	"sync"
+	"time"
+
+	"github.com/mcptt/mcptt/audio/internal/codec"
+	"github.com/mcptt/mcptt/audio/internal/jitter"
+)
+
+// player decodes what a Stream's jitter buffer hands out.
+type player struct {
+	stream *Stream
+	woken  chan struct{}
+	buffer jitter.Buffer // guarded by Stream.mu
+
+	mu      sync.Mutex
+	decoder codec.Decoder // nil between bursts
+	heard   bool
+	track   track
+	pcm     []int16
+	rest    []int16 // the part of pcm that the sound card has not taken
+}
+
+func (p *player) wake() {
+	select {
+	case p.woken <- struct{}{}:
+	default:
+	}
+}
+
+// run plays while there is no sound card to ask for sound, and returns when
+// the Stream is closed and played out.
+func (p *player) run() {
+	timer := time.NewTimer(time.Hour)
+	defer timer.Stop()
+	for {
+		timer.Stop()
+		until, finished := p.catchUp()
+		if finished {
+			return
+		}
+		if !until.IsZero() {
+			timer.Reset(time.Until(until))
+		}
+		select {
+		case <-p.woken:
+		case <-timer.C:
+		}
+	}
+}
+
+// catchUp plays all that is ready, and returns when to look again.
+func (p *player) catchUp() (until time.Time, finished bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	s := p.stream
+	for more := !s.device.mixer.live.Load(); more; {
+		until, more = p.step(time.Now(), false)
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return until, s.closed && p.buffer.Idle()
+}
+
+// mixInto adds the Stream's next samples to the sound card's block.
+func (p *player) mixInto(out []int16, now time.Time) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for more := true; more; {
+		n := mix(out, p.rest)
+		out, p.rest = out[n:], p.rest[n:]
+		if len(out) == 0 {
+			return
+		}
+		_, more = p.step(now, true)
+	}
+}
+
+// step does the next thing that the jitter buffer asks for. If that is to wait,
+// it returns until when, and false.
+func (p *player) step(now time.Time, live bool) (until time.Time, more bool) {
+	s := p.stream
+	s.mu.Lock()
+	step := p.buffer.Next(now, live)
+	s.mu.Unlock()
+
+	switch {
+	case step.Action == jitter.Wait:
+		return step.Until, false
+	case step.Action == jitter.Start:
+		p.start(step.Format)
+	case step.Action == jitter.End:
+		p.end(Burst(step.Burst))
+	case p.decoder == nil:
+	case step.Action == jitter.Play:
+		p.play(step, live)
+	case step.Action == jitter.Conceal:
+		p.pcm = p.decoder.Conceal(p.pcm[:0], step.Samples)
+		p.emit()
+	}
+	return time.Time{}, true
+}
+
+func (p *player) start(format codec.Format) {
+	d := p.stream.device
+	var err error
+	if p.decoder, err = format.NewDecoder(); err != nil {
+		d.notices.add("Speech cannot be played: %v", err)
+		return
+	}
+	d.recorder.begin(&p.track)
+}
+
+func (p *player) play(step jitter.Step, live bool) {
+	s := p.stream
+	p.pcm = p.decoder.Decode(p.pcm[:0], step.Payload)
+	level := loudness(p.pcm)
+	if !live {
+		s.device.mixer.meter.observe(level)
+	}
+	p.emit()
+	if live {
+		s.mu.Lock()
+		if p.buffer.Hurry(level < audible) {
+			p.rest = nil
+		}
+		s.mu.Unlock()
+	}
+	if level >= audible && !p.heard {
+		p.heard = true
+		if s.hooks.Heard != nil {
+			s.hooks.Heard(step.Burst.SSRC)
+		}
+	}
+}
+
+func (p *player) emit() {
+	p.rest = p.pcm
+	p.stream.device.recorder.write(&p.track, p.pcm)
+}
+
+func (p *player) end(burst Burst) {
+	s := p.stream
+	if p.decoder != nil {
+		p.decoder.Close()
+		s.device.recorder.end(&p.track)
+	}
+	if p.heard && s.hooks.Ended != nil {
+		s.hooks.Ended(burst)
+	}
+	p.decoder, p.heard = nil, false
+	p.wake() // run may be waiting for this burst before it returns
+}
