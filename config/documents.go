@@ -1,7 +1,10 @@
 package config
 
 import (
+	"errors"
 	"fmt"
+	"io"
+	"os"
 
 	"github.com/mcptt/mcptt/internal/wire/text"
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
@@ -36,11 +39,7 @@ func loadDocument[T any](path, rootName string, read func(*xmldoc.Element) (T, e
 	if path == "" {
 		return read(nil)
 	}
-	data, err := text.ReadFile(path, xmldoc.MaxSize)
-	if err != nil {
-		return document, err
-	}
-	root, err := xmldoc.Parse([]byte(data), rootName)
+	root, err := parseFile(path, rootName)
 	if err == nil {
 		document, err = read(root)
 	}
@@ -48,6 +47,20 @@ func loadDocument[T any](path, rootName string, read func(*xmldoc.Element) (T, e
 		return document, fmt.Errorf("%s: %w", text.Printable(path), err)
 	}
 	return document, nil
+}
+
+// parseFile hands over the bytes undecoded, as XML may declare its own encoding.
+func parseFile(path, rootName string) (*xmldoc.Element, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, xmldoc.MaxSize+1))
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	return xmldoc.Parse(data, rootName)
 }
 
 // KMS returns the URI of the KMS that serves a user, or "" if no document says.
