@@ -1,0 +1,49 @@
+# Each target first installs the system packages that it lacks; see .ci/packages.
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
+BUILD = go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/mcptt
+
+LINTER_VERSION = v2.15.0
+LINTER_DIR = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/mcptt/golangci-lint-$(LINTER_VERSION)
+LINTER = $(LINTER_DIR)/golangci-lint
+
+.PHONY: build demo test interop lint bench fmt packages
+
+build: packages
+	$(BUILD) -tags portaudio ./cmd/mcptt
+
+# The demo is worth seeing even without a sound device.
+demo:
+	@if .ci/packages build; then tags=portaudio; else tags=; export CGO_ENABLED=0; \
+		echo "Carrying on without PortAudio: the demo works, but with no microphone or speaker." >&2; \
+	fi; \
+	echo "Building bin/mcptt"; \
+	$(BUILD) -tags "$$tags" ./cmd/mcptt
+	@bin/mcptt demo
+
+test: packages
+	go test -race -tags portaudio ./...
+
+# One package at a time, because some of these tests play sound in real time.
+interop:
+	@.ci/packages build interop
+	go test -p 1 -count 1 -tags interop,portaudio -run '^TestInterop' ./...
+
+lint: packages $(LINTER)
+	go build ./...
+	go vet ./...
+	go build -tags portaudio ./...
+	go vet -tags interop,portaudio ./...
+	$(LINTER) run ./...
+
+bench: packages
+	go test -p 1 -tags portaudio -run '^$$' -bench . -benchmem ./...
+
+fmt: $(LINTER)
+	$(LINTER) fmt ./...
+
+packages:
+	@.ci/packages build
+
+$(LINTER):
+	GOBIN=$(LINTER_DIR) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINTER_VERSION)
