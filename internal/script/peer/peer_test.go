@@ -1,0 +1,190 @@
+package peer
+
+import (
+	"io/fs"
+	"slices"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/mcptt/mcptt/audio"
+	"github.com/mcptt/mcptt/client"
+)
+
+// rig is a peer whose client is played by the test.
+type rig struct {
+	*Peer
+	t      *testing.T
+	events chan client.Event
+
+	mu       sync.Mutex
+	answered []time.Time
+	said     [][]int16
+}
+
+func (r *rig) Answer(client.CallID) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.answered = append(r.answered, time.Now())
+	return nil
+}
+
+func (r *rig) Press(_ client.CallID, source audio.Source) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	samples := make([]int16, 60*audio.SampleRate)
+	n, _ := source.Read(samples)
+	r.said = append(r.said, samples[:n])
+	return nil
+}
+
+func withPeer(t *testing.T, name string, test func(*rig)) {
+	t.Helper()
+	cast, err := Cast()
+	if err != nil {
+		t.Fatal(err)
+	}
+	synctest.Test(t, func(t *testing.T) {
+		r := &rig{Peer: cast[slices.IndexFunc(cast, func(p *Peer) bool { return p.Name == name })], t: t, events: make(chan client.Event)}
+		go r.Serve(r, r.events)
+		defer close(r.events)
+		test(r)
+	})
+}
+
+// hear gives the peer sound of one level in real time, and returns it.
+func (r *rig) hear(level int16, length time.Duration) []int16 {
+	const frame = 20 * time.Millisecond
+	var all []int16
+	for range length / frame {
+		samples := slices.Repeat([]int16{level}, audio.SampleRate/50)
+		_ = r.Ear().Write(samples)
+		all = append(all, samples...)
+		time.Sleep(frame)
+	}
+	return all
+}
+
+// spoken returns what the peer has said since it was last asked.
+func (r *rig) spoken() [][]int16 {
+	synctest.Wait()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	said := r.said
+	r.said = nil
+	return said
+}
+
+func (r *rig) wantSaid(when string, want ...[]int16) {
+	r.t.Helper()
+	if said := r.spoken(); !slices.EqualFunc(said, want, slices.Equal) {
+		r.t.Errorf("%s: %s spoke %d times, want %d, or said something else", when, r.Name, len(said), len(want))
+	}
+}
+
+func (r *rig) answers() []time.Time {
+	time.Sleep(time.Minute)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.answered
+}
+
+func TestPeersAnswerInTurn(t *testing.T) {
+	for name, want := range map[string]time.Duration{"bob": 0, "echo": 0, "carol": 1500 * time.Millisecond, "dave": 3 * time.Second} {
+		withPeer(t, name, func(r *rig) {
+			due := time.Now().Add(want)
+			r.events <- client.CallIncoming{CallInfo: client.CallInfo{Call: 1}}
+			if got := r.answers(); !slices.EqualFunc(got, []time.Time{due}, time.Time.Equal) {
+				r.t.Errorf("%s answered at %v, want %v", name, got, due)
+			}
+		})
+	}
+}
+
+func TestCancelledCallIsNotAnswered(t *testing.T) {
+	withPeer(t, "dave", func(r *rig) {
+		r.events <- client.CallIncoming{CallInfo: client.CallInfo{Call: 1}}
+		r.events <- client.CallEnded{Call: 1}
+		if got := r.answers(); len(got) > 0 {
+			r.t.Errorf("answered at %v", got)
+		}
+	})
+}
+
+func TestConversationWithFloorControl(t *testing.T) {
+	withPeer(t, "bob", func(r *rig) {
+		call := client.CallInfo{Call: 1, Floor: true}
+		r.events <- client.CallEstablished{CallInfo: call}
+		r.wantSaid("at the start", r.voice.greeting)
+		r.hear(5000, time.Second)
+		r.hear(0, 3*time.Second)
+		r.events <- client.CallEnded{Call: 2} // another caller was refused
+		r.wantSaid("while the talker pauses")
+		r.events <- client.SpeechEnded{Call: 1}
+		r.wantSaid("after the burst", r.voice.reply)
+		call.Emergency = true
+		r.events <- client.CallUpdated{CallInfo: call}
+		r.events <- client.CallUpdated{CallInfo: call}
+		r.wantSaid("after an upgrade", r.voice.emergency)
+		r.events <- client.CallEnded{Call: 1}
+		r.events <- client.SpeechEnded{Call: 1}
+		r.wantSaid("after the call")
+	})
+}
+
+func TestConversationWithoutFloorControl(t *testing.T) {
+	withPeer(t, "bob", func(r *rig) {
+		r.events <- client.CallEstablished{CallInfo: client.CallInfo{Call: 1}}
+		r.hear(5000, duration(len(r.voice.greeting)))
+		r.hear(200, 10*time.Second)
+		r.wantSaid("after its own echo and background noise", r.voice.greeting)
+		r.hear(5000, time.Second)
+		r.wantSaid("while the talker goes on")
+		r.hear(200, time.Second)
+		r.wantSaid("at the pause", r.voice.reply)
+		r.hear(0, 3*time.Second)
+		r.hear(5000, longestTurn+time.Second)
+		r.wantSaid("to a steady tone", r.voice.reply)
+	})
+}
+
+func TestEchoPlaysBack(t *testing.T) {
+	withPeer(t, "echo", func(r *rig) {
+		r.events <- client.CallEstablished{CallInfo: client.CallInfo{Call: 1, Floor: true}}
+		r.hear(0, time.Second)
+		speech := slices.Concat(r.hear(300, time.Second), r.hear(-7000, time.Second))
+		r.events <- client.SpeechEnded{Call: 1}
+		r.wantSaid("after a burst", speech)
+
+		speech = r.hear(2000, memory+5*time.Second)
+		r.events <- client.SpeechEnded{Call: 1}
+		r.wantSaid("after a long burst", speech[:memory/time.Second*audio.SampleRate])
+
+		r.events <- client.CallEstablished{CallInfo: client.CallInfo{Call: 2}}
+		speech = r.hear(4000, time.Second)
+		time.Sleep(time.Second)
+		r.wantSaid("without floor control", speech)
+	})
+}
+
+func TestClipsAreSmallAndAudible(t *testing.T) {
+	files, err := fs.Glob(clips, "clips/*")
+	if err != nil {
+		t.Fatal(err)
+	}
+	size := 0
+	for _, file := range files {
+		data, _ := clips.ReadFile(file)
+		size += len(data)
+	}
+	if size == 0 || size > 300_000 {
+		t.Errorf("the clips take %d bytes, want at most 300,000", size)
+	}
+	for _, name := range []string{"bob", "carol", "dave"} {
+		v, err := loadVoice(name)
+		if err != nil || !exceeds(v.greeting, loud) || !exceeds(v.reply, loud) || !exceeds(v.emergency, loud) {
+			t.Errorf("a clip of %s is missing or quiet: %v", name, err)
+		}
+	}
+}

@@ -1,0 +1,147 @@
+package script
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/internal/wire"
+)
+
+// sideBySide is how many scenarios run at once. They mostly wait, so it is
+// more than t.Parallel would allow on a small machine.
+const sideBySide = 6
+
+// evidence is what a scenario left behind.
+type evidence struct {
+	log []Record
+	mu  sync.Mutex
+	sip map[string][]client.Packet // by user
+}
+
+func (e *evidence) tap(user string, p client.Packet) {
+	if p.Protocol == wire.SIP {
+		p.Data = bytes.Clone(p.Data)
+		e.mu.Lock()
+		defer e.mu.Unlock()
+		e.sip[user] = append(e.sip[user], p)
+	}
+}
+
+// onWire is a claim that so many of a user's SIP messages match a pattern.
+type onWire struct {
+	user, pattern string
+	least, most   int
+}
+
+// wireClaims holds, by scenario, what no event shows.
+func wireClaims() map[string][]onWire {
+	const many = 99
+	refresh := `^SIP/2.0 200 .*CSeq: \d+ (INVITE|UPDATE)`
+	return map[string][]onWire{
+		"private-udp":                             {{"alice", `Via: SIP/2.0/UDP`, 1, many}},
+		"private-tcp":                             {{"alice", `Via: SIP/2.0/UDP`, 0, 0}},
+		"private-reinvite":                        {{"alice", refresh, 2, many}, {"bob", refresh, 2, many}},
+		"private-session-refresh":                 {{"alice", refresh, 3, many}},
+		"session-refresh":                         {{"alice", refresh, 3, many}},
+		"registration-refresh":                    {{"bob", `^SIP/2.0 200 .*CSeq: \d+ REGISTER`, 3, many}},
+		"codec-amr-wb-octet-aligned":              {{"bob", `^SIP/2.0 200 .*octet-align=1`, 1, many}},
+		"codec-amr-wb-bandwidth-efficient":        {{"bob", `octet-align=1`, 0, 0}},
+		"emergency-alert-refused-on-demand":       {{"alice", `^SIP/2.0 200 .*"149 `, 1, many}, {"alice", `^INFO `, 1, many}},
+		"emergency-alert-cancel-refused":          {{"alice", `^SIP/2.0 200 .*"149 `, 1, many}, {"alice", `^INFO `, 1, many}},
+		"first-to-answer-not-selected":            {{"carol", `^BYE .*not selected for call`, 1, many}},
+		"first-to-answer-no-487":                  {{"carol", `^BYE .*not selected for call`, 1, many}},
+		"first-to-answer-bad-signature-on-demand": {{"alice", `^BYE .*MIKEY-SAKE I_MESSAGE failed`, 1, many}},
+		"session-incoming-auto":                   {{"bob", `^INVITE .*mcptt-calling-user-id`, 0, 0}},
+		"session-incoming-manual":                 {{"bob", `^INVITE .*mcptt-calling-user-id`, 1, many}},
+	}
+}
+
+func (e *evidence) checkWire(t *testing.T, claims []onWire) {
+	t.Helper()
+	for _, claim := range claims {
+		pattern, n := regexp.MustCompile("(?s)"+claim.pattern), 0
+		for _, p := range e.sip[claim.user] {
+			if pattern.Match(p.Data) {
+				n++
+			}
+		}
+		if n < claim.least || n > claim.most {
+			t.Errorf("%d messages do not bear out %+v", n, claim)
+		}
+	}
+}
+
+// checkUser checks what must hold in every scenario: each call ends exactly
+// once, and no key serves two calls.
+func (e *evidence) checkUser(t *testing.T, user string) {
+	t.Helper()
+	ends := map[client.CallID]int{}
+	for _, ended := range eventsOf[client.CallEnded](e.log, user) {
+		ends[ended.Call]++
+	}
+	for _, established := range eventsOf[client.CallEstablished](e.log, user) {
+		if n := ends[established.Call]; n != 1 {
+			t.Errorf("call %d of %s ended %d times", established.Call, user, n)
+		}
+	}
+	keys := map[string]bool{}
+	for _, key := range eventsOf[client.KeyEstablished](e.log, user) {
+		if keys[key.KeyID] {
+			t.Errorf("%s used the key %s twice", user, key.KeyID)
+		}
+		keys[key.KeyID] = true
+	}
+}
+
+func TestScenarios(t *testing.T) {
+	var running sync.WaitGroup
+	places := make(chan struct{}, sideBySide)
+	for _, scenario := range Scenarios() {
+		places <- struct{}{}
+		running.Go(func() {
+			defer func() { <-places }()
+			t.Run(scenario.Name, func(t *testing.T) {
+				s := mustParse(t, scenario.Name, scenario.Source, nil)
+				e := &evidence{sip: map[string][]client.Packet{}}
+				e.log = play(t, s, Options{Tap: e.tap}).Log
+				e.checkWire(t, wireClaims()[s.Name])
+				for _, user := range s.Users() {
+					e.checkUser(t, user)
+				}
+			})
+		})
+	}
+	running.Wait()
+}
+
+func TestCatalogue(t *testing.T) {
+	matrix := regexp.MustCompile(`^(private|first-to-answer)-(on-demand|preestablished)-(normal|emergency|alert)-(no-)?floor$`)
+	names, inMatrix := map[string]bool{}, 0
+	for _, s := range Scenarios() {
+		script, err := s.Script()
+		if err != nil {
+			t.Error(err)
+			continue
+		}
+		if names[s.Name] || script.Summary != s.Summary || !strings.HasSuffix(s.Summary, ".") {
+			t.Errorf("%s is listed twice, or its summary %q is not a sentence", s.Name, s.Summary)
+		}
+		if names[s.Name] = true; matrix.MatchString(s.Name) {
+			inMatrix++
+		}
+	}
+	if inMatrix != 24 {
+		t.Errorf("the matrix has %d scenarios, want 24", inMatrix)
+	}
+	for name := range wireClaims() {
+		if !names[name] {
+			t.Errorf("there are claims about %s, but no such scenario", name)
+		}
+	}
+	_, err := FindScenario("private-decilne")
+	wantError(t, err, `did you mean "private-decline"?`)
+}

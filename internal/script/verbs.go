@@ -1,0 +1,94 @@
+package script
+
+import "context"
+
+// Verb describes a verb of the language to people.
+type Verb struct {
+	Name    string
+	Usage   string
+	Summary string
+}
+
+// Verbs lists the verbs that work both in scripts and at the prompt.
+func Verbs() []Verb {
+	var list []Verb
+	for _, v := range verbs() {
+		if v.atPrompt() {
+			list = append(list, v.Verb)
+		}
+	}
+	return list
+}
+
+// action is what a line does when it is reached. The console is that of the
+// line's user; without a user it has no client.
+type action func(context.Context, *Console) error
+
+// kind says where a verb may stand, and whether its line is echoed.
+type kind int
+
+const (
+	command     kind = iota // goes to the client, which may refuse it
+	observation             // waits
+	sabotage                // goes to the lab
+	caption                 // explains the scenario
+	setup                   // takes effect before anything starts
+)
+
+type verb struct {
+	Verb
+	kind     kind
+	anyone   bool // needs no user
+	needsLab bool
+	// parse checks the arguments. A set-up verb notes them in the parser's
+	// script and returns no action.
+	parse func(p *parser, args []string) (action, error)
+}
+
+func (v verb) atPrompt() bool { return v.kind == command || v.kind == observation }
+
+// verbs is the language.
+func verbs() []verb {
+	return []verb{
+		{parse: parseCall, Verb: Verb{"call",
+			"call TARGET… [--auto|--manual|--force-auto] [--first-to-answer] [--emergency] [--alert] [--no-floor] [--implicit]",
+			"call a user, or several of whom the first to answer is connected"}},
+		{parse: bare((*Console).answer), Verb: Verb{"answer", "answer", "accept the ringing call"}},
+		{parse: bare((*Console).reject), Verb: Verb{"reject", "reject", "decline the ringing call"}},
+		{parse: bare((*Console).hangup), Verb: Verb{"hangup", "hangup", "end or cancel the call"}},
+		{parse: bare((*Console).press), Verb: Verb{"press", "press", "ask for the floor, and talk until release"}},
+		{parse: bare((*Console).release), Verb: Verb{"release", "release", "give up the floor"}},
+		{parse: parseTalk, Verb: Verb{"talk", "talk DURATION|FILE", "take the floor, talk for a time or play a WAV file, and release"}},
+		{parse: parseEmergency, Verb: Verb{"emergency", "emergency on|off [--alert]", "make the call an emergency call, or a normal one again"}},
+		{parse: parseAlert, Verb: Verb{"alert", "alert on|off", "raise or cancel an emergency alert, with the emergency"}},
+		{parse: parsePreestablish, Verb: Verb{"preestablish", "preestablish [off]", "set up a session for later calls to use, or release it"}},
+		{parse: bare((*Console).refresh), Verb: Verb{"refresh", "refresh", "send a re-INVITE in the call"}},
+
+		{parse: parseWait, kind: observation, anyone: true, Verb: Verb{"wait", "wait DURATION", "pause"}},
+		{parse: parseExpect, kind: observation, Verb: Verb{"expect",
+			"expect [no] EVENT [FIELD=VALUE|FIELD~TEXT]… [within DURATION]", "wait for an event, or check that there is none"}},
+		{parse: parseSay, kind: caption, anyone: true, Verb: Verb{"say", "say TEXT", "show a caption"}},
+
+		{parse: parseDeny, kind: sabotage, needsLab: true, Verb: Verb{"deny", "USER: deny RIGHT", "take a right away at the server only"}},
+		{parse: parseFault, kind: sabotage, needsLab: true, Verb: Verb{"fault", "USER: fault NAME", "make the lab misbehave once"}},
+
+		{parse: parseLab, kind: setup, anyone: true, Verb: Verb{"lab", "lab USER…", "start a lab with these users"}},
+		{parse: parseNeeds, kind: setup, anyone: true, Verb: Verb{"needs", "needs CODEC", "skip the script where this codec is not installed"}},
+		{parse: parseSet, kind: setup, Verb: Verb{"set", "USER: set KEY VALUE", "change a key of the user's configuration"}},
+		{parse: parseTransport, kind: setup, Verb: Verb{"transport", "USER: transport udp|tcp", "choose the transport to the server"}},
+		{parse: parseWithout, kind: setup, needsLab: true, Verb: Verb{"without", "USER: without RIGHT…", "leave rights out of the user profile"}},
+		{parse: parseMayCall, kind: setup, needsLab: true, Verb: Verb{"may-call", "USER: may-call USER…", "allow calls to these users only"}},
+		{parse: parseKMS, kind: setup, needsLab: true, Verb: Verb{"kms", "USER: kms NAME", "give the user keys from another KMS"}},
+		{parse: parseTimer, kind: setup, needsLab: true, anyone: true, Verb: Verb{"timer", "timer NAME DURATION", "set one of the lab's timers"}},
+	}
+}
+
+// bare makes a verb without arguments from a method of the console.
+func bare(method func(*Console, context.Context) error) func(*parser, []string) (action, error) {
+	return func(_ *parser, args []string) (action, error) {
+		if len(args) > 0 {
+			return nil, errUsage
+		}
+		return func(ctx context.Context, c *Console) error { return method(c, ctx) }, nil
+	}
+}

@@ -1,0 +1,122 @@
+package script
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// maxDuration bounds every duration in a script.
+const maxDuration = 24 * time.Hour
+
+// split cuts a line into words, and also returns it without its comment.
+//
+// A quote opens only at the start of a word or a value, so that an apostrophe
+// is an ordinary letter. Within quotes a backslash escapes only the closing
+// quote and itself, which leaves Windows paths alone.
+func split(line string) (words []string, code string, err error) {
+	if len(line) > maxLineSize {
+		return nil, "", fmt.Errorf("the line is longer than the limit of %d bytes", maxLineSize)
+	}
+	runes := []rune(line)
+	i := 0
+	for i < len(runes) && runes[i] != '#' {
+		if unicode.IsSpace(runes[i]) {
+			i++
+			continue
+		}
+		var word []rune
+		for ; i < len(runes) && !unicode.IsSpace(runes[i]); i++ {
+			closing := closingQuote(runes[i])
+			if closing == 0 || len(word) > 0 && !strings.ContainsRune("=~", word[len(word)-1]) {
+				word = append(word, runes[i])
+				continue
+			}
+			for i++; i < len(runes) && runes[i] != closing; i++ {
+				if runes[i] == '\\' && i+1 < len(runes) && (runes[i+1] == closing || runes[i+1] == '\\') {
+					i++
+				}
+				word = append(word, runes[i])
+			}
+			if i == len(runes) {
+				return nil, "", fmt.Errorf("a quote is not closed; add %c", closing)
+			}
+		}
+		words = append(words, string(word))
+	}
+	return words, strings.TrimSpace(string(runes[:i])), nil
+}
+
+// closingQuote returns the partner of an opening quote, or 0.
+func closingQuote(r rune) rune {
+	switch r {
+	case '"', '\'':
+		return r
+	case '“': // as word processors write it
+		return '”'
+	}
+	return 0
+}
+
+// options separates the flags among args, which must be known, from the rest.
+func options(args []string, known ...string) (flags, rest []string, err error) {
+	for _, arg := range args {
+		if !strings.HasPrefix(arg, "-") {
+			rest = append(rest, arg)
+			continue
+		}
+		flag, err := choose("flag", arg, known)
+		if err != nil {
+			return nil, nil, err
+		}
+		flags = append(flags, flag)
+	}
+	return flags, rest, nil
+}
+
+// choose finds word among the known ones, in any letter case.
+func choose[S ~string](what, word string, known []S) (S, error) {
+	return chooseBy(what, word, known, func(k S) string { return string(k) })
+}
+
+// chooseBy is choose for things that have names.
+func chooseBy[T any](what, word string, known []T, name func(T) string) (T, error) {
+	var names []string
+	for _, k := range known {
+		if strings.EqualFold(name(k), word) {
+			return k, nil
+		}
+		names = append(names, name(k))
+	}
+	var none T
+	if near := nearest(word, names); near != "" {
+		return none, fmt.Errorf("unknown %s %q; did you mean %q?", what, word, near)
+	}
+	return none, fmt.Errorf("unknown %s %q; use one of: %s", what, word, strings.Join(names, ", "))
+}
+
+// onOff reads the single argument "on" or "off".
+func onOff(args []string) (bool, error) {
+	if len(args) != 1 {
+		return false, errUsage
+	}
+	word, err := choose("argument", args[0], []string{"on", "off"})
+	return word == "on", err
+}
+
+// errUsage stands for the wrong number of arguments; the parser replaces it
+// with the verb's usage.
+var errUsage = errors.New("wrong arguments")
+
+func parseDuration(word string) (time.Duration, error) {
+	d, err := time.ParseDuration(strings.ToLower(word))
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("%q is not a duration; write it with a unit, such as 300ms, 2s or 1m", word)
+	case d < 0 || d > maxDuration:
+		return 0, fmt.Errorf("the duration %s is out of range; use 0s to 24h", word)
+	}
+	return d, nil
+}
