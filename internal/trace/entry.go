@@ -1,0 +1,98 @@
+package trace
+
+import (
+	"encoding/binary"
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/mcptt/mcptt/internal/trace/internal/recent"
+	"github.com/mcptt/mcptt/internal/wire"
+)
+
+// Entry is a message, a talk burst or a note.
+type Entry struct {
+	ID          uint64 // counts from 1
+	wire.Packet        // of a talk burst its first packet, and of a note the Time alone
+	Burst       Burst  // if Protocol is wire.RTP
+	Note        string // if Protocol is empty
+}
+
+// Burst is a run of speech packets from one source.
+type Burst struct {
+	Packets  int
+	Lost     int           // sequence numbers that never came
+	Duration time.Duration // from the first packet to the last
+}
+
+// Summary is like the function [Summary], and also knows bursts and notes.
+func (e Entry) Summary() string {
+	switch {
+	case e.Protocol == "":
+		return e.Note
+	case e.Burst.Packets == 0:
+		return Summary(e.Packet)
+	}
+	details := []string{fmt.Sprintf("%.1f s", e.Burst.Duration.Seconds()), count(e.Burst.Packets, "packet")}
+	if e.Burst.Lost > 0 {
+		details = append(details, fmt.Sprint(e.Burst.Lost, " lost"))
+	}
+	return line("Speech", details)
+}
+
+const (
+	rtpHeaderSize = 12
+	burstGap      = time.Second // of silence, after which speech is a new burst
+	maxTalkers    = 1 << 12
+)
+
+// bursts folds speech packets into one Entry for each talk burst.
+type bursts struct {
+	open recent.Map[talker, *openBurst]
+}
+
+type talker struct {
+	src, dst netip.AddrPort
+	ssrc     uint32
+}
+
+type openBurst struct {
+	entry    *Entry
+	sequence uint16 // the highest so far
+	expected int
+}
+
+func newBursts() *bursts { return &bursts{recent.Map[talker, *openBurst]{Size: maxTalkers}} }
+
+// entryFor returns a new entry for the packet, or nil if it was counted in an earlier one.
+func (b *bursts) entryFor(p wire.Packet) *Entry {
+	if p.Protocol != wire.RTP || !isRTP(p.Data) {
+		return &Entry{Packet: p}
+	}
+	who := talker{p.Src, p.Dst, binary.BigEndian.Uint32(p.Data[8:])}
+	sequence := binary.BigEndian.Uint16(p.Data[2:])
+	open, ok := b.open.Get(who)
+	if !ok || p.Time.Sub(open.entry.Time) > open.entry.Burst.Duration+burstGap {
+		open = &openBurst{&Entry{Packet: p, Burst: Burst{Packets: 1}}, sequence, 1}
+		b.open.Set(who, open)
+		return open.entry
+	}
+	if ahead := int16(sequence - open.sequence); ahead > 0 {
+		open.sequence, open.expected = sequence, open.expected+int(ahead)
+	}
+	burst := &open.entry.Burst
+	burst.Packets++
+	burst.Lost = max(0, open.expected-burst.Packets)
+	burst.Duration = max(burst.Duration, p.Time.Sub(open.entry.Time))
+	b.open.Set(who, open)
+	return nil
+}
+
+// isRTP and isRTCP tell the two apart as RFC 5761 section 4 does.
+func isRTP(data []byte) bool {
+	return len(data) >= rtpHeaderSize && data[0]>>6 == 2 && !isRTCP(data)
+}
+
+func isRTCP(data []byte) bool {
+	return len(data) >= 8 && data[0]>>6 == 2 && data[1] >= 192 && data[1] <= 223
+}
