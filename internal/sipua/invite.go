@@ -213,6 +213,9 @@ func (inv *Invitation) finish(r *Response, d *Dialog) {
 	inv.handler.Done(r, d)
 }
 
+// Heard reports whether the peer has said that it is working on the invitation.
+func (inv *Invitation) Heard() bool { return inv.proceeding }
+
 // Cancel withdraws the invitation, unless it has had its final response. The
 // CANCEL waits for a provisional response (RFC 3261 9.1). A 2xx may cross it.
 func (inv *Invitation) Cancel() {

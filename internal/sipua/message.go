@@ -114,14 +114,6 @@ func (r *Response) String() string {
 // NewToken returns a random token for tags, branches and identifiers.
 func NewToken() string { return strings.ToLower(rand.Text()[:16]) }
 
-// compactNames are the one-letter header names of RFC 3261 7.3.3 and later RFCs
-// that the parser does not expand.
-var compactNames = map[string]string{
-	"a": "Accept-Contact", "b": "Referred-By", "c": "Content-Type", "e": "Content-Encoding",
-	"f": "From", "k": "Supported", "m": "Contact", "o": "Event", "r": "Refer-To",
-	"s": "Subject", "t": "To", "u": "Allow-Events", "x": "Session-Expires",
-}
-
 // newParser returns a parser that interprets only what transactions need. The
 // other headers stay as written, because sipgo's types for them lose parameters.
 func newParser() *sip.Parser {
@@ -137,11 +129,7 @@ func newParser() *sip.Parser {
 func readMessage(headers []sip.Header, data []byte) (Message, error) {
 	var m Message
 	for _, h := range headers {
-		name := h.Name()
-		if long, ok := compactNames[strings.ToLower(name)]; ok {
-			name = long
-		}
-		m.Headers = append(m.Headers, Header{name, text.Printable(h.Value())})
+		m.Headers = append(m.Headers, Header{field.LongName(h.Name()), text.Printable(h.Value())})
 	}
 	if len(data) == 0 {
 		return m, nil

@@ -140,13 +140,16 @@ func (b *Book) Move(from, to string) {
 	}
 }
 
-// Clear returns every machine to its initial state, at the user's wish.
-func (b *Book) Clear() []Change {
+// Clear returns the machines to their initial states at the user's wish, but
+// for those of the given scopes.
+func (b *Book) Clear(keep ...string) []Change {
 	var changes []Change
 	for _, i := range slices.SortedFunc(maps.Keys(b.states), func(x, y instance) int {
 		return cmp.Or(cmp.Compare(x.scope, y.scope), cmp.Compare(x.machine, y.machine))
 	}) {
-		changes = append(changes, b.set(i, Initial, "cleared by the user", "TS 24.379 G.1")...)
+		if !slices.Contains(keep, i.scope) {
+			changes = append(changes, b.set(i, Initial, "cleared by the user", "TS 24.379 G.1")...)
+		}
 	}
 	return changes
 }

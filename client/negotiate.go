@@ -1,0 +1,140 @@
+package client
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/body"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
+)
+
+// firstOffer is the offer of TS 24.379 6.2.1.
+func (s *session) firstOffer() sdp.Description {
+	cfg := s.c.cfg
+	offer := sdp.Description{
+		Speech: sdp.Speech{Secure: s.c.encrypts()},
+		Floor:  &sdp.Floor{Queueing: cfg.Floor.Queueing, Priority: cfg.Floor.Priority},
+	}
+	for _, codec := range s.c.codecs {
+		format := sdp.NewFormat(codec)
+		format.OctetAlign = codec == sdp.AMRWB && cfg.Audio.OctetAlign
+		offer.Speech.Formats = append(offer.Speech.Formats, format)
+	}
+	return offer
+}
+
+// shapeOffer adds to an offer what belongs to the call, not to the session.
+func (k *call) shapeOffer(offer sdp.Description) sdp.Description {
+	if k.key != nil {
+		offer.MIKEY = k.key.message
+	} else if k.Type == Private {
+		offer.Speech.Secure = false
+	}
+	if !k.Floor {
+		offer.Floor = nil
+	} else if k.implicit && offer.Floor != nil { // TS 24.379 6.4
+		offer.Floor.ImplicitRequest, offer.Floor.Granted = true, !k.Preestablished
+	}
+	return offer
+}
+
+// nextOffer repeats what is agreed, without what served one request only.
+func (s *session) nextOffer() sdp.Description {
+	offer := s.local
+	offer.MIKEY, offer.Speech.Formats, offer.Speech.Direction = nil, []sdp.Format{s.format}, sdp.SendRecv
+	if offer.Floor != nil {
+		offer.Floor = &sdp.Floor{
+			Queueing: offer.Floor.Queueing, Priority: offer.Floor.Priority, FloorSSRC: offer.Floor.FloorSSRC,
+			NoFloorControl: s.call != nil && !s.call.Floor,
+		}
+	}
+	if s.remote.Floor == nil {
+		offer.Floor = nil
+	}
+	return offer
+}
+
+// place fills in where a description comes from.
+func (s *session) place(d sdp.Description) sdp.Description {
+	d.SessionID, d.Version, d.Speech.Addr = s.local.SessionID, s.local.Version, s.speechAddr
+	if d.Floor != nil {
+		d.Floor.Addr = s.control.local
+	}
+	return d
+}
+
+// describe makes d our side of the session. Its version rises with each change
+// (RFC 3264 8).
+func (s *session) describe(d sdp.Description) body.Part {
+	d = s.place(d)
+	if d.Version == 0 || !bytes.Equal(d.Marshal(), s.local.Marshal()) {
+		d.Version++
+	}
+	s.local = d
+	return d.Part()
+}
+
+// readOffer returns the offer in a request, if we can answer it.
+func (c *Client) readOffer(m sipua.Message) (sdp.Description, error) {
+	offer, found, err := sdp.From(m.Body)
+	switch {
+	case err != nil:
+		return offer, fmt.Errorf("the SDP offer is unusable: %w", err)
+	case !found:
+		return offer, errors.New("there is no SDP offer")
+	}
+	_, err = c.chooseFormat(offer)
+	return offer, err
+}
+
+func (c *Client) chooseFormat(theirs sdp.Description) (sdp.Format, error) {
+	format, err := theirs.Speech.Choose(c.codecs...)
+	if err != nil {
+		return format, fmt.Errorf("%w: we have %s; see audio.codecs", err, strings.Join(c.codecs, ", "))
+	}
+	return format, nil
+}
+
+// answerTo accepts an offer that readOffer has passed (TS 24.379 6.2.2).
+func (s *session) answerTo(offer sdp.Description) sdp.Description {
+	answer, _ := sdp.Answer(offer, s.c.codecs...)
+	switch k := s.call; {
+	case answer.Floor == nil:
+	case !s.standing && k != nil && k.phase == established && !k.Floor:
+		answer.Floor, offer.Floor = nil, nil // floor control is settled at set-up
+	default:
+		answer.Floor.Queueing = answer.Floor.Queueing && s.c.cfg.Floor.Queueing
+		if offer.Floor.FloorSSRC != 0 {
+			answer.Floor.FloorSSRC = s.controlSSRC
+		}
+	}
+	s.remote, s.format = offer, answer.Speech.Formats[0]
+	return answer
+}
+
+// takeAnswer adopts the answer in a 2xx.
+func (s *session) takeAnswer(r *sipua.Response) error {
+	answer, found, err := sdp.From(r.Body)
+	switch {
+	case err != nil:
+		return fmt.Errorf("the SDP answer is unusable: %w", err)
+	case !found:
+		return errors.New("the server's 200 has no SDP answer")
+	}
+	return s.adopt(answer)
+}
+
+func (s *session) adopt(answer sdp.Description) error {
+	format, err := s.c.chooseFormat(answer)
+	if err != nil {
+		return err
+	}
+	if s.local.Floor == nil {
+		answer.Floor = nil
+	}
+	s.remote, s.format = answer, format
+	return nil
+}

@@ -1,0 +1,214 @@
+package client
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/mcptt/mcptt/client/internal/commence"
+	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/body"
+	"github.com/mcptt/mcptt/internal/wire/floor"
+	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/reslist"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
+)
+
+// keyPatience is how long a first-to-answer call waits for the re-INVITE with
+// its key, if the Connect has come first.
+const keyPatience = time.Second
+
+// preestablish is TS 24.379 8.2.1.
+func (c *Client) preestablish() error {
+	if c.standing != nil {
+		return nil
+	}
+	s, err := c.newSession()
+	if err != nil {
+		return err
+	}
+	s.standing, c.standing = true, s
+	up := s.busy.add()
+	s.invite(c.cfg.SIP.PreestablishedPSI, noMessage.WithBody(s.describe(s.firstOffer())), nil, func(r *sipua.Response) {
+		if !r.OK() {
+			s.end(refusal(r, false))
+			return
+		}
+		if err := s.takeAnswer(r); err != nil || s.remote.Floor == nil {
+			outcome := Outcome{Reason: Refused, Text: "the server's answer has no control stream, which would carry Connect"}
+			if err != nil {
+				outcome.Text = err.Error()
+			}
+			s.hangUp(noMessage)
+			s.end(outcome)
+			return
+		}
+		c.emit(SessionEstablished{Stamp: now(), Session: s.dialog.RemoteTarget()})
+		up()
+	})
+	return nil
+}
+
+// release is TS 24.379 8.4.1.1.
+func (s *session) release() {
+	s.hangUp(noMessage)
+	s.end(Outcome{Reason: HungUp, Text: "you released the pre-established session"})
+}
+
+// refer asks for a call in the session (TS 24.379 11.1.1.2.2.1).
+func (k *call) refer() {
+	s := k.session
+	entry := reslist.Entry{Body: k.requestBodies()}
+	if name, value := k.answerModeHeader(); name != "" {
+		entry.Headers = []reslist.Header{{Name: name, Value: value}}
+	}
+	if k.key != nil || k.implicit || !k.Floor {
+		agreed := s.nextOffer()
+		if agreed.Floor != nil {
+			agreed.Floor.NoFloorControl = false
+		}
+		offer := s.place(k.shapeOffer(sdp.Description{Speech: agreed.Speech, Floor: agreed.Floor}))
+		entry.Body = append(body.Parts{offer.Part()}, entry.Body...)
+	}
+	var list reslist.List
+	for _, entry.URI = range k.targets {
+		list = append(list, entry)
+	}
+	part := list.Part()
+	part.ID = sipua.NewToken() + "@" + hostOf(k.c.cfg.User.PublicID)
+	k.resultDue = k.Emergency
+	m := k.withPriority(noMessage).With("Refer-To", "<cid:"+part.ID+">").With("Require", "multiple-refer").WithBody(part)
+	s.sendRefer(m, func(r *sipua.Response) {
+		if !r.OK() && k.phase == placing {
+			k.refused(r)
+		}
+	})
+}
+
+// referLeave leaves a call but keeps the session (TS 24.379 6.2.5.2). Before the
+// Connect the call has no identity, and the session's own stands for it.
+func (s *session) referLeave(identity string, m sipua.Message) {
+	free, answered := s.busy.add(), s.c.goodbyes.add()
+	target := cmp.Or(identity, s.dialog.RemoteTarget())
+	s.sendRefer(m.With("Refer-To", "<"+target+";method=BYE>"), func(*sipua.Response) {
+		free()
+		answered()
+	})
+}
+
+// sendRefer sends a REFER after those before it have been answered. They may
+// take different transports, and a leaving must not overtake its call.
+func (s *session) sendRefer(m sipua.Message, done func(*sipua.Response)) {
+	c := s.c
+	m = c.withContact(m).With("Refer-Sub", "false").With("Supported", "norefersub").With("Target-Dialog", s.dialog.TargetDialog())
+	s.refers.then(func() {
+		answered := s.refers.add()
+		c.ua.Send(c.flow, c.request("REFER", s.dialog.RemoteTarget(), m), func(r *sipua.Response) {
+			done(r)
+			answered()
+		})
+	})
+}
+
+// bringsCall tells a re-INVITE for a new call from one about the present call,
+// or about the one that we are leaving.
+func (s *session) bringsCall(in *sipua.Incoming, info mcpttinfo.Info) bool {
+	if !s.standing || in.Method != "INVITE" || info.CallingUserID == "" || s.c.isUs(info.CallingUserID) {
+		return false
+	}
+	if s.call != nil && s.call.phase == established {
+		return false
+	}
+	return in.Get("Answer-Mode")+in.Get("Priv-Answer-Mode") != "" || s.call == nil && s.busy.count == 0
+}
+
+// receiveCallControl is TS 24.380 9.2.2.
+func (s *session) receiveCallControl(m floor.Message) {
+	k := s.call
+	acknowledge := func(reason floor.Reason) {
+		s.sendControl(floor.Message{Kind: floor.Acknowledgement, Reason: reason})
+	}
+	past := m.SessionIdentity != "" && m.SessionIdentity == s.left && (k == nil || k.identity != s.left)
+	ours := k != nil && (k.phase == placing || k.phase == established)
+	switch {
+	case m.Kind == floor.Disconnect:
+		if m.AckRequired {
+			acknowledge(floor.Accepted)
+		}
+		if k != nil && k.phase != preparing && !past {
+			k.receiveDisconnect(m)
+		}
+	case m.Kind != floor.Connect:
+	case ours && k.concerns(m) && (!past || k.phase == established || s.c.isUs(m.Inviting)):
+		acknowledge(floor.Accepted)
+		k.receiveConnect(m)
+	case s.busy.count > 0 && (past || s.left == ""):
+		// It may be for the call that we are leaving. If not, it will be repeated.
+	case s.c.isUs(m.Inviting):
+		acknowledge(floor.NotAccepted)
+	default:
+		s.connectIncoming(m, acknowledge)
+	}
+}
+
+// concerns reports whether a Connect is for this call.
+func (k *call) concerns(m floor.Message) bool {
+	switch {
+	case k.identity != "":
+		return m.SessionIdentity == k.identity
+	case k.outgoing:
+		return m.Inviting == "" || k.c.isUs(m.Inviting)
+	}
+	return true
+}
+
+func (k *call) receiveConnect(m floor.Message) {
+	k.identity = m.SessionIdentity
+	if k.phase != placing || k.connected {
+		return
+	}
+	k.connected = true
+	k.Floor = k.Floor && hasFloor(m)
+	if m.Warning != "" {
+		k.c.notice("warning %s", m.Warning)
+	}
+	k.takeWinnersKey(m.MIKEY, func() {
+		k.learnWinner(m.Invited)
+		if k.key == nil && k.Type == FirstToAnswer && k.c.encrypts() {
+			k.timer.Stop()
+			k.timer = k.c.loop.After(keyPatience, func() { k.session.turns.then(k.completeRefer) })
+			return
+		}
+		k.completeRefer()
+	}, nil)
+}
+
+func hasFloor(connect floor.Message) bool { return connect.FloorLine != 0 || connect.SpeechLine == 0 }
+
+func (k *call) completeRefer() {
+	if k.phase == placing && k.connect() {
+		k.establish()
+	}
+}
+
+func (k *call) receiveDisconnect(m floor.Message) {
+	if k.request != nil {
+		k.request.Respond(487, noMessage) // unless it has been answered
+	}
+	k.identity = cmp.Or(k.identity, m.SessionIdentity)
+	k.end(disconnected(m, k.phase == established))
+}
+
+// connectIncoming takes a call with automatic commencement, which comes without
+// any SIP (TS 24.379 11.1.1.2.2.2).
+func (s *session) connectIncoming(m floor.Message, acknowledge func(floor.Reason)) {
+	k := s.c.newCall(CallInfo{Type: Private, Floor: hasFloor(m)})
+	k.peer, k.identity = cmp.Or(m.Inviting, "sip:anonymous@anonymous.invalid"), m.SessionIdentity
+	// Nothing says whether the caller forced the answer, so the settings must.
+	k.decision = commence.Decision{Auto: true, Forced: !commence.Decide("Auto", "", s.c.cfg.User).Auto}
+	k.verdict = acknowledge
+	if m.SessionType != floor.PrivateSession && m.SessionType != floor.NoSessionType {
+		k.refuse(unacceptable, Refused, m.SessionType.String()+" calls are not supported")
+		return
+	}
+	k.arrive(s, m.MIKEY)
+}
