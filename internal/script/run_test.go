@@ -14,21 +14,6 @@ import (
 	"github.com/mcptt/mcptt/client"
 )
 
-func TestFirstToAnswerExample(t *testing.T) {
-	t.Parallel()
-	play(t, mustParse(t, "example", `lab alice bob carol
-alice: call bob carol --first-to-answer --emergency
-carol: expect state machine=MEPP to="MEPP 2: in-progress"
-bob:   expect call.incoming
-bob:   answer
-carol: expect call.ended reason=cancelled
-carol: expect state machine=MEPP to="MEPP 1: no-emergency"
-alice: talk 2s
-bob:   expect speech.heard from=alice
-alice: hangup
-`, nil), Options{})
-}
-
 func TestTalkPlaysAFileBesideTheScript(t *testing.T) {
 	t.Parallel()
 	for _, flag := range []string{"", "--no-floor", "--implicit"} {

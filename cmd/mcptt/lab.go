@@ -1,0 +1,77 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcptt/mcptt/internal/lab"
+)
+
+func newLabCommand() *cobra.Command {
+	var opts lab.Options
+	var names []string
+	cmd := &cobra.Command{
+		Use:   "lab [--dir DIR]",
+		Short: "Run a small MCPTT system for softphones to call each other through",
+		Long: `Runs a registrar, the participating and controlling functions, a floor server
+and a media relay until it is interrupted. It issues fresh keys and passwords,
+and writes DIR/USER.toml for each user, to be given to "mcptt -c".
+
+It listens on loopback unless --listen says otherwise.`,
+		Example: `  mcptt lab --dir lab           then, in two other terminals:
+  mcptt -c lab/alice.toml
+  mcptt -c lab/bob.toml
+
+  mcptt lab --dir lab --users medic,dispatch --listen 192.0.2.10:5060`,
+		Args: noArguments,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if len(names) == 0 {
+				return usageError(cmd, errors.New("--users names nobody"))
+			}
+			for _, name := range names {
+				opts.Users = append(opts.Users, lab.User{Name: strings.TrimSpace(name)})
+			}
+			return serve(cmd, opts)
+		},
+	}
+	cmd.Flags().StringVar(&opts.Dir, "dir", "", "write the users' files into `DIR` (default: a temporary folder, removed at the end)")
+	cmd.Flags().StringVar(&opts.Listen, "listen", "127.0.0.1:0", "the `IP:PORT` for SIP; port 0 is any free one")
+	cmd.Flags().StringSliceVar(&names, "users", []string{"alice", "bob", "carol", "dave"}, "the users' `NAMES`, separated by commas")
+	_ = cmd.MarkFlagDirname("dir") // fails only for an unknown flag
+	return cmd
+}
+
+func serve(cmd *cobra.Command, opts lab.Options) (err error) {
+	ctx, stop := untilSignal(cmd.Context())
+	defer stop()
+	if opts.Dir == "" {
+		if opts.Dir, err = os.MkdirTemp("", "mcptt-lab-"); err != nil {
+			return fmt.Errorf("name a folder with --dir: %w", err)
+		}
+		defer os.RemoveAll(opts.Dir)
+	}
+	l, err := lab.Start(opts)
+	if _, ofSocket := errors.AsType[*net.OpError](err); ofSocket {
+		return failed(err)
+	} else if err != nil {
+		return err
+	}
+	announce(cmd.OutOrStdout(), l, opts.Users)
+	<-ctx.Done()
+	return failed(l.Close())
+}
+
+// announce comes once the files are written, so that programs can wait for it.
+func announce(w io.Writer, l *lab.Lab, users []lab.User) {
+	fmt.Fprintf(w, "The lab is listening on %v (UDP and TCP). Start each user in a terminal:\n", l.Addr())
+	for _, u := range users {
+		fmt.Fprintf(w, "  mcptt -c %s\n", l.ConfigPath(u.Name))
+	}
+	fmt.Fprintln(w, "Ctrl-C stops it.")
+}

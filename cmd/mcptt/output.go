@@ -1,0 +1,150 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/internal/script"
+)
+
+// manner is how scripts are played.
+type manner int
+
+const (
+	inTurn     manner = iota // one after another, every event printed as it happens
+	sideBySide               // several at once, and only a failure's events printed
+	onScreen                 // one script, slowly
+)
+
+const (
+	// atOnce is how many scripts run side by side. They mostly wait.
+	atOnce = 6
+	// watchPace is the pause between commands on the screen.
+	watchPace = 1500 * time.Millisecond
+)
+
+// output holds the flags that run and demo share.
+type output struct {
+	json        bool
+	junit, pcap string
+}
+
+func (o *output) addFlags(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&o.json, "json", false, "print each event as a JSON object on one line; verdicts go to standard error")
+	cmd.Flags().StringVar(&o.junit, "junit", "", "write a JUnit XML report to `FILE`")
+	cmd.Flags().StringVar(&o.pcap, "pcap", "", "write the users' packets to `FILE`, as pcapng")
+}
+
+// play runs scripts and reports on them. The files named in inputs are safe
+// from being overwritten.
+func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, inputs ...string) error {
+	report, err := newReport(o.junit, inputs)
+	if err != nil {
+		return err
+	}
+	defer report.Close()
+	packets, err := newCapture(o.pcap, append(inputs, o.junit))
+	if err != nil {
+		return err
+	}
+	ctx, stop := untilSignal(cmd.Context())
+	defer stop()
+	stdout := &watchedWriter{w: cmd.OutOrStdout()}
+	ctx, stdout.broken = context.WithCancel(ctx)
+	defer stdout.broken()
+
+	opts := script.Options{Reporter: script.NewText(stdout, cmd.ErrOrStderr())}
+	verdicts := io.Writer(stdout)
+	if o.json {
+		verdicts = cmd.ErrOrStderr()
+		opts.Reporter = script.NewJSON(stdout, verdicts)
+	} else if how == sideBySide {
+		opts.Reporter = script.FailuresOnly(opts.Reporter)
+	}
+	if packets.tap != nil {
+		opts.Tap = func(_ string, p client.Packet) { packets.tap(p) }
+	}
+	results, err := runScripts(ctx, scripts, how, opts)
+	if len(scripts) > 1 {
+		fmt.Fprintln(verdicts, tally(results, len(scripts)))
+	}
+	if report != nil {
+		err = errors.Join(err, script.WriteJUnit(report, results), report.Close())
+	}
+	if err = errors.Join(err, packets.close(), stdout.err); err != nil {
+		return failed(err)
+	}
+	return verdict(results, len(scripts))
+}
+
+// runScripts returns fewer results than scripts if it is interrupted.
+func runScripts(ctx context.Context, scripts []*script.Script, how manner, opts script.Options) ([]script.Result, error) {
+	switch how {
+	case sideBySide:
+		return script.RunAll(ctx, scripts, atOnce, opts), nil
+	case onScreen:
+		result, err := watch(ctx, scripts[0], opts)
+		if err != nil {
+			return nil, err
+		}
+		opts.Reporter.End(result)
+		return []script.Result{result}, nil
+	}
+	var results []script.Result
+	for _, s := range scripts {
+		if results = append(results, script.Run(ctx, s, opts)); ctx.Err() != nil {
+			break
+		}
+	}
+	return results, nil
+}
+
+func tally(results []script.Result, total int) string {
+	passed, failures := 0, 0
+	for _, r := range results {
+		if r.Status != script.Passed {
+			failures++
+		} else if r.Skipped == nil {
+			passed++
+		}
+	}
+	return fmt.Sprintf("%d passed, %d failed, %d skipped", passed, failures, total-passed-failures)
+}
+
+// verdict turns the worst result, which has been reported, into the exit status.
+func verdict(results []script.Result, total int) error {
+	worst := script.Passed
+	if len(results) < total {
+		worst = script.Failed
+	}
+	for _, r := range results {
+		worst = max(worst, r.Status)
+	}
+	if worst == script.Passed {
+		return nil
+	}
+	return &exitError{status: int(worst)}
+}
+
+// watchedWriter ends a run whose output can no longer be written, as when the
+// program at the other end of a pipe has gone.
+type watchedWriter struct {
+	w      io.Writer
+	broken func()
+	err    error
+}
+
+func (w *watchedWriter) Write(p []byte) (int, error) {
+	n, err := w.w.Write(p)
+	if err != nil {
+		w.err = err
+		w.broken()
+	}
+	return n, err
+}

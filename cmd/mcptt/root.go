@@ -1,0 +1,106 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/ui"
+)
+
+func newRootCommand() *cobra.Command {
+	var path string
+	root := &cobra.Command{
+		Use:   "mcptt",
+		Short: "An MCPTT softphone for the terminal",
+		Long: `mcptt is an MCPTT (3GPP mission critical push-to-talk) softphone for the terminal,
+with a small MCPTT system, the lab, to try it against.
+
+Without a command it opens the softphone for the user of the configuration file.
+
+Exit status: 0 success, 1 a failed expectation or check, 2 bad usage,
+configuration or input.`,
+		Example: `  mcptt demo                    try it, with no set-up
+  mcptt -c alice.toml           open the softphone
+  mcptt run call.mcptt          run a scenario`,
+		Version:       versionNumber(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		Args:          noArguments,
+		RunE:          func(cmd *cobra.Command, _ []string) error { return softphone(cmd, path) },
+
+		SuggestionsMinimumDistance: 2,
+	}
+	addConfigFlag(root, &path, "configuration `FILE` (default: mcptt/config.toml in the user's configuration folder)")
+	root.SetVersionTemplate("mcptt {{.Version}}\n")
+	root.SetFlagErrorFunc(usageError)
+	root.AddCommand(
+		newDemoCommand(),
+		newRunCommand(),
+		newLabCommand(),
+		newDevicesCommand(),
+		newVersionCommand(),
+		newCompletionCommand(),
+	)
+	return root
+}
+
+func softphone(cmd *cobra.Command, path string) error {
+	cfg, err := loadConfig(path)
+	if err != nil {
+		return err
+	}
+	if !onTerminal() {
+		return errors.New(`the softphone needs a terminal; to make calls without one, use "mcptt run"`)
+	}
+	ctx, stop := untilSignal(cmd.Context())
+	defer stop()
+	return show(ctx, ui.Options{Config: cfg})
+}
+
+func addConfigFlag(cmd *cobra.Command, path *string, usage string) {
+	cmd.Flags().StringVarP(path, "config", "c", "", usage)
+	_ = cmd.MarkFlagFilename("config", "toml") // fails only for an unknown flag
+}
+
+// loadConfig reads the named file, or else the one in the usual place.
+func loadConfig(path string) (*config.Config, error) {
+	if path != "" {
+		return config.Load(path)
+	}
+	missing := "there is no configuration"
+	if dir, err := os.UserConfigDir(); err == nil {
+		path = filepath.Join(dir, "mcptt", "config.toml")
+		if cfg, err := config.Load(path); !errors.Is(err, fs.ErrNotExist) {
+			return cfg, err
+		}
+		missing += " at " + path
+	}
+	return nil, fmt.Errorf(`%s
+  mcptt demo       tries the softphone with no set-up
+  mcptt lab        runs a server, and writes a configuration for each of its users
+  mcptt -c FILE    uses your own; docs/configuration.md describes it`, missing)
+}
+
+// noArguments refuses arguments, and knows that one may be a mistyped command.
+func noArguments(cmd *cobra.Command, args []string) error {
+	switch {
+	case len(args) == 0:
+		return nil
+	case !cmd.HasSubCommands():
+		return usageError(cmd, fmt.Errorf("unexpected argument %q", args[0]))
+	}
+	if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
+		return fmt.Errorf("unknown command %q; did you mean %q?", args[0], near[0])
+	}
+	return usageError(cmd, fmt.Errorf("unknown command %q", args[0]))
+}
+
+func usageError(cmd *cobra.Command, err error) error {
+	return fmt.Errorf("%w; see %q", err, cmd.CommandPath()+" --help")
+}

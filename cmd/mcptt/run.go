@@ -1,0 +1,66 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/script"
+)
+
+func newRunCommand() *cobra.Command {
+	var path string
+	var out output
+	cmd := &cobra.Command{
+		Use:   "run [-c FILE] SCRIPT...",
+		Short: "Run scenarios from files or standard input",
+		Long: `Runs each script in turn; "-" is standard input. All are checked before the
+first starts. A line is "[USER:] VERB ARGUMENTS", and without "USER:" it goes to
+the user of -c. A script that starts with a lab line brings its own server:
+
+  lab alice bob
+  alice: call bob
+  bob:   expect call.incoming from=alice
+  bob:   answer
+  alice: talk 2s
+  bob:   expect speech.heard from=alice encrypted=true
+  alice: hangup
+
+docs/scripts.md describes the language, and "mcptt demo NAME --source" prints
+any built-in scenario to start from.`,
+		Example: `  mcptt run call.mcptt
+  mcptt run --junit report.xml --pcap calls.pcapng tests/*.mcptt
+  printf 'call bob\ntalk hello.wav\nhangup\n' | mcptt run -c alice.toml --json -`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			scripts, err := loadScripts(cmd, path, args)
+			if err != nil {
+				return err
+			}
+			return out.play(cmd, scripts, inTurn, append(args, path)...)
+		},
+	}
+	addConfigFlag(cmd, &path, "configuration `FILE` of the user for lines that name none")
+	out.addFlags(cmd)
+	return cmd
+}
+
+func loadScripts(cmd *cobra.Command, configPath string, paths []string) (scripts []*script.Script, err error) {
+	if len(paths) == 0 {
+		return nil, usageError(cmd, errors.New(`name a script, or "-" for standard input`))
+	}
+	var cfg *config.Config
+	if configPath != "" {
+		if cfg, err = config.Load(configPath); err != nil {
+			return nil, err
+		}
+	}
+	for _, path := range paths {
+		s, err := script.Load(path, cmd.InOrStdin(), cfg)
+		if err != nil {
+			return nil, err
+		}
+		scripts = append(scripts, s)
+	}
+	return scripts, nil
+}
