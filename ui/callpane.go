@@ -1,0 +1,207 @@
+package ui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/charmbracelet/lipgloss"
+
+	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/ui/internal/draw"
+)
+
+// callPane describes the call in view, or else the last one and how to make
+// the next, in lines of the given width.
+func (m *model) callPane(width int) draw.Box {
+	t := m.theme
+	c := m.calls.inView()
+	if c == nil {
+		return m.idlePane(width)
+	}
+	box := draw.Box{Title: t.strong.Render(callTitle(c)), Note: minutes(m.now().Sub(c.since)), Border: t.plain}
+	if c.Emergency {
+		box.Border = t.bad
+	}
+	switch c.phase {
+	case calling:
+		box.Lines = m.callingLines(c, width)
+	case connected:
+		box.Lines = m.connectedLines(c, width)
+	default:
+		box.Lines = m.incomingLines(c, width)
+	}
+	for _, other := range m.calls.live {
+		if other != c {
+			box.Lines = append(box.Lines, m.otherCallLine(other, width))
+		}
+	}
+	// The blank line is the first to go.
+	if i := slices.Index(box.Lines, ""); i >= 0 && len(box.Lines) > callLines {
+		box.Lines = slices.Delete(box.Lines, i, i+1)
+	}
+	return box
+}
+
+func callTitle(c *call) string {
+	title := "Private call"
+	if c.Type == client.FirstToAnswer {
+		title = "First to answer"
+	}
+	if c.Preestablished {
+		title += " · pre-established"
+	}
+	return title
+}
+
+// headline is a badge and, after it, text.
+func headline(style lipgloss.Style, badge, text string) string {
+	return style.Render(" "+badge+" ") + " " + text
+}
+
+func (m *model) idlePane(width int) draw.Box {
+	t := m.theme
+	box := draw.Box{Title: t.strong.Render("No call"), Border: t.dim}
+	if c := m.calls.last; c != nil {
+		verdict, failed := verdict(c.outcome.Reason)
+		style, text := t.badge, c.whom()
+		if failed {
+			style = t.badBadge
+		}
+		if c.lasted > 0 {
+			text += t.dim.Render(" · " + minutes(c.lasted))
+		}
+		box.Lines = slices.Concat([]string{headline(style, verdict, text)}, draw.Wrap(explain(c.outcome), width), []string{""})
+	}
+	box.Lines = append(box.Lines, m.nextStep(width)...)
+	if advice := draw.Wrap(m.hint, width); m.calls.last == nil {
+		box.Lines = slices.Concat(box.Lines, []string{""}, advice)
+	} else if len(box.Lines)+len(advice) <= callLines {
+		box.Lines = append(box.Lines, paint(t.dim, advice)...)
+	}
+	return box
+}
+
+// nextStep says what the call key would do.
+func (m *model) nextStep(width int) []string {
+	t := m.theme
+	chosen := m.contacts.chosen()
+	switch {
+	case m.watching:
+		return []string{t.dim.Render("A scenario gives the commands; you watch.")}
+	case m.ready == nil:
+		return []string{t.dim.Render("Waiting for the server…")}
+	case len(chosen) == 0:
+		return draw.Wrap("Type :call NAME, or list users under user.contacts.", width)
+	}
+	does := "calls "
+	if m.states.set {
+		does = "makes an EMERGENCY call to "
+	}
+	lines := []string{m.hintText(hint{"enter", does + t.strong.Render(strings.Join(chosen, ", "))})}
+	switch {
+	case len(chosen) > 1:
+		return append(lines, t.dim.Render("The first to answer gets the call."))
+	case len(m.contacts.names) > 1 && m.calls.last == nil:
+		return append(lines, m.hintText(hint{"↑↓", "choose another"})+"   "+m.hintText(hint{"x", "mark several to call at once"}))
+	}
+	return lines
+}
+
+func (m *model) callingLines(c *call, width int) []string {
+	t := m.theme
+	badge, progress := "CALLING", "Waiting for the server…"
+	if c.progress.Status != 0 {
+		progress = fmt.Sprintf("Waiting for an answer… (%d %s)", c.progress.Status, c.progress.Text)
+	}
+	if c.progress.Status == 180 {
+		badge = "RINGING"
+	}
+	lead := headline(t.busyBadge, badge, "")
+	lines := draw.Hang(lead, paint(t.strong, atMost(3, draw.Wrap(c.whom(), width-draw.Width(lead)))))
+	lines = append(lines, "", progress)
+	if len(c.targets) > 1 {
+		lines = append(lines, t.dim.Render("The first to answer gets the call."))
+	}
+	if c.pressed && c.Floor {
+		lines = append(lines, "The floor is requested: you talk once it connects.")
+	}
+	return lines
+}
+
+func (m *model) incomingLines(c *call, width int) []string {
+	t := m.theme
+	badge := "INCOMING CALL"
+	if c.phase == answering {
+		badge = "ANSWERING"
+	}
+	lines := []string{headline(t.busyBadge, badge, "from "+t.strong.Render(c.whom()))}
+	if c.Type == client.FirstToAnswer {
+		lines = append(lines, "Others may be ringing: the first to answer gets it.")
+	}
+	if !c.Floor {
+		lines = append(lines, "No floor control: your microphone will be open.")
+	}
+	lines = append(lines, m.locationLines(c, width)...)
+	if c.phase == ringing && !m.watching {
+		lines = append(lines, "", m.answerKeys())
+	}
+	return lines
+}
+
+func (m *model) answerKeys() string {
+	return m.hintText(hint{"a", "answer"}) + "  " + m.hintText(hint{"r", "reject"})
+}
+
+func (m *model) locationLines(c *call, width int) []string {
+	if !c.Alert || c.incoming.Location == "" {
+		return nil
+	}
+	return paint(m.theme.bad, draw.Wrap("Alert from "+c.incoming.Location, width))
+}
+
+func (m *model) connectedLines(c *call, width int) []string {
+	return slices.Concat(
+		atMost(2, draw.Wrap(howAnswered(c), width)),
+		[]string{m.encryptionLine(c)},
+		m.locationLines(c, width),
+		[]string{""},
+		m.floorLines(c, width),
+		[]string{m.meterLine(width), m.qualityLine(c)},
+	)
+}
+
+func (m *model) encryptionLine(c *call) string {
+	t := m.theme
+	if !c.answer.Encrypted {
+		return headline(t.badBadge, "NOT ENCRYPTED", t.bad.Render("the network can hear this call"))
+	}
+	line := t.good.Render("end-to-end encrypted")
+	if c.key.KeyID != "" {
+		line += " · PCK " + c.key.KeyID + " · signed by " + c.key.Signer
+	}
+	return line
+}
+
+func (m *model) otherCallLine(c *call, width int) string {
+	t := m.theme
+	style, badge, keys := t.badge, "OTHER CALL", m.hintText(hint{"tab", "switch"})
+	switch {
+	case c.phase == ringing:
+		style, badge, keys = t.busyBadge, "CALL WAITING", m.answerKeys()
+	case c.pressed:
+		badge = "OTHER CALL, MIC OPEN"
+	}
+	if c.Emergency {
+		style, badge = t.badBadge, "EMERGENCY, "+badge
+	}
+	return draw.Spread(headline(style, badge, c.whom()), keys, width)
+}
+
+// atMost keeps the first n lines, and marks that there were more.
+func atMost(n int, lines []string) []string {
+	if len(lines) <= n {
+		return lines
+	}
+	return append(lines[:n-1], lines[n-1]+" …")
+}

@@ -1,0 +1,156 @@
+package ui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mcptt/mcptt/client"
+)
+
+// phase is how far a call has come.
+type phase int
+
+const (
+	calling   phase = iota // ours, not yet answered
+	ringing                // theirs, waits for the user
+	answering              // theirs, answered but not yet established
+	connected
+	ended
+)
+
+// call is what the events have told of one call.
+type call struct {
+	client.CallInfo
+	phase    phase
+	since    time.Time // when the phase began
+	peer     string
+	targets  []string            // of a call that we made
+	incoming client.CallIncoming // of a call that we received
+	progress client.CallProgress
+	answer   client.CallEstablished
+	key      client.KeyEstablished
+	outcome  client.Outcome
+	lasted   time.Duration // of a call that was connected and has ended
+
+	floor    client.Event // how our request stands: FloorRequested, FloorQueued, FloorGranted or nil
+	talker   string       // who else has the floor
+	refusal  string       // why the floor was last denied or revoked
+	pressed  bool         // the floor is asked for or held, or the microphone open
+	hearing  string       // whose speech is playing
+	accessMS float64      // of the last grant; 0 before the first
+}
+
+// whom names the other side, or all that are invited while none has answered.
+func (c *call) whom() string {
+	switch {
+	case c.peer != "":
+		return c.peer
+	case len(c.targets) > 0:
+		return strings.Join(c.targets, ", ")
+	}
+	return "an unnamed user"
+}
+
+// refuse notes that the floor was denied or revoked.
+func (c *call) refuse(verdict, why string, cause int) {
+	c.floor, c.pressed = nil, false
+	c.refusal = fmt.Sprintf("FLOOR %s: %s", verdict, why)
+	if cause != 0 {
+		c.refusal += fmt.Sprintf(" (cause %d)", cause)
+	}
+}
+
+// setTalker notes who has the floor, "" for nobody. Either way we have it no
+// longer, but a request that waits for it still stands.
+func (c *call) setTalker(name string) {
+	c.talker = name
+	if _, had := c.floor.(client.FloorGranted); had {
+		c.floor, c.pressed = nil, false
+	}
+}
+
+// calls is the client's calls.
+type calls struct {
+	live []*call // the one made, answered or chosen last is last
+	last *call   // the one that ended last
+}
+
+// find returns the live call with that ID. For any other ID it returns a call
+// that belongs to no list, so that a late event changes nothing.
+func (cs *calls) find(id client.CallID) *call {
+	for _, c := range cs.live {
+		if c.Call == id {
+			return c
+		}
+	}
+	return &call{}
+}
+
+// active returns the call that talk, hang-up and emergency keys act on.
+func (cs *calls) active() *call {
+	for _, c := range slices.Backward(cs.live) {
+		if c.phase != ringing {
+			return c
+		}
+	}
+	return nil
+}
+
+// ringing returns the call that has waited longest for an answer.
+func (cs *calls) ringing() *call {
+	for _, c := range cs.live {
+		if c.phase == ringing {
+			return c
+		}
+	}
+	return nil
+}
+
+// inView returns the live call that the call pane shows.
+func (cs *calls) inView() *call {
+	if c := cs.active(); c != nil {
+		return c
+	}
+	return cs.ringing()
+}
+
+// switchable returns the call that has been out of view for longest, if there
+// is one that does not ring.
+func (cs *calls) switchable() *call {
+	for _, c := range cs.live {
+		if c.phase != ringing && c != cs.active() {
+			return c
+		}
+	}
+	return nil
+}
+
+// raise makes a live call the latest.
+func (cs *calls) raise(c *call) {
+	if cs.remove(c) {
+		cs.live = append(cs.live, c)
+	}
+}
+
+func (cs *calls) remove(c *call) (wasLive bool) {
+	i := slices.Index(cs.live, c)
+	if i >= 0 {
+		cs.live = slices.Delete(cs.live, i, i+1)
+	}
+	return i >= 0
+}
+
+// emergency returns an emergency call, the one in view for preference.
+func (cs *calls) emergency() *call {
+	if c := cs.inView(); c != nil && c.Emergency {
+		return c
+	}
+	for _, c := range cs.live {
+		if c.Emergency {
+			return c
+		}
+	}
+	return nil
+}

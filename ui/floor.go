@@ -1,0 +1,72 @@
+package ui
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/ui/internal/draw"
+)
+
+// floorLines says who may talk and, if the user was refused, why.
+func (m *model) floorLines(c *call, width int) []string {
+	return append([]string{m.floorLine(c)}, paint(m.theme.bad, atMost(2, draw.Wrap(c.refusal, width)))...)
+}
+
+func (m *model) floorLine(c *call) string {
+	t := m.theme
+	talking := func(name string) string {
+		if name == "" {
+			return ""
+		}
+		return name + " is talking"
+	}
+	if !c.Floor {
+		if c.pressed {
+			return headline(t.goodBadge, "MICROPHONE OPEN", t.dim.Render("no floor control  ")+talking(c.hearing))
+		}
+		return headline(t.badge, "MICROPHONE MUTED", t.dim.Render("no floor control  ")+talking(c.hearing))
+	}
+	switch e := c.floor.(type) {
+	case client.FloorGranted:
+		left := ""
+		if e.Duration > 0 {
+			left = fmt.Sprintf("%d s left", max(0, e.Duration-int(m.now().Sub(e.Time)/time.Second)))
+		}
+		return headline(t.goodBadge, "YOU HAVE THE FLOOR", left)
+	case client.FloorQueued:
+		if e.Position > 0 {
+			return headline(t.badge, fmt.Sprintf("QUEUED, POSITION %d", e.Position), talking(c.talker))
+		}
+		return headline(t.badge, "QUEUED", talking(c.talker))
+	case client.FloorRequested:
+		return headline(t.badge, "REQUESTING THE FLOOR", talking(c.talker))
+	}
+	if c.talker != "" {
+		return headline(t.busyBadge, "LISTEN", t.strong.Render(talking(c.talker)))
+	}
+	if m.watching {
+		return "Floor idle"
+	}
+	return "Floor idle: " + m.hintText(hint{"space", "to talk: hold it, or tap on and off"})
+}
+
+func (m *model) meterLine(width int) string {
+	const mic, speaker, maxCells = "mic ", "   speaker ", 16
+	t := m.theme
+	cells := min((width-len(mic+speaker))/2, maxCells, width/4)
+	return t.dim.Render(mic) + draw.Meter(m.mic, cells, t.good, t.dim) +
+		t.dim.Render(speaker) + draw.Meter(m.speaker, cells, t.key, t.dim)
+}
+
+func (m *model) qualityLine(c *call) string {
+	var figures []string
+	if c.accessMS > 0 {
+		figures = append(figures, "access "+millis(c.accessMS))
+	}
+	figures = append(figures,
+		fmt.Sprintf("loss %.1f %%", 100*float64(m.stats.Lost)/float64(max(1, m.stats.Received+m.stats.Lost))),
+		fmt.Sprintf("jitter %d ms", m.stats.Jitter.Round(time.Millisecond).Milliseconds()))
+	return m.theme.dim.Render(strings.Join(figures, " · "))
+}

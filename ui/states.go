@@ -1,0 +1,105 @@
+package ui
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/ui/internal/draw"
+)
+
+// states holds the last transition of each emergency state machine.
+type states struct {
+	rows []client.State
+	set  bool // the MCPTT emergency state
+}
+
+func (s *states) add(e client.State) {
+	if e.Machine == "MES" {
+		s.set = !resting(e)
+	}
+	// The targets of a first-to-answer call share a row, until one has won.
+	same := func(row client.State) bool { return row.Machine == e.Machine && overlap(row.Scope, e.Scope) }
+	at := slices.IndexFunc(s.rows, same)
+	if at < 0 {
+		at = len(s.rows)
+	}
+	s.rows = slices.Insert(slices.DeleteFunc(s.rows, same), at, e)
+}
+
+func overlap(a, b string) bool {
+	peers := strings.Split(a, ",")
+	return slices.ContainsFunc(strings.Split(b, ","), func(peer string) bool { return slices.Contains(peers, peer) })
+}
+
+// forgetResting drops what is left of past emergencies.
+func (s *states) forgetResting() { s.rows = slices.DeleteFunc(s.rows, resting) }
+
+// ownEmergency reports whether the user has an emergency state or alert to clear.
+func (s *states) ownEmergency() bool {
+	return s.set || slices.ContainsFunc(s.rows, func(e client.State) bool { return e.Machine == "MPEA" && !resting(e) })
+}
+
+// resting reports whether a transition led back to the machine's first state.
+func resting(e client.State) bool {
+	number, _ := splitState(e.Machine, e.To)
+	return number == "1" || number == "clear"
+}
+
+// splitState takes "MEPP 2: in-progress" apart into "2" and "in-progress".
+func splitState(machine, state string) (number, name string) {
+	number, name, _ = strings.Cut(strings.TrimPrefix(state, machine+" "), ": ")
+	return number, name
+}
+
+// transition words a change briefly: "MEPC 2 → 3 granted".
+func transition(e client.State) string {
+	from, _ := splitState(e.Machine, e.From)
+	to, name := splitState(e.Machine, e.To)
+	for _, prefix := range []string{"emergency-pc-", "emergency-alert-"} {
+		name = strings.TrimPrefix(name, prefix)
+	}
+	return strings.TrimSpace(fmt.Sprintf("%-4s %s → %s %s", e.Machine, from, to, name))
+}
+
+// describeState words a change in full, for the log.
+func describeState(e client.State) string {
+	text := transition(e)
+	if e.Scope != "" {
+		text += " with " + e.Scope
+	}
+	return fmt.Sprintf("%s: %s (%s)", text, e.Cause, e.Clause)
+}
+
+// statesPane draws one row a machine, as many as fit in so many lines.
+func (m *model) statesPane(lines int) []string {
+	const specification = "TS 24.379"
+	t := m.theme
+	box := draw.Box{Title: t.strong.Render("States"), Border: t.dim, Lines: []string{t.dim.Render("no emergency")}}
+	rows := slices.Clone(m.states.rows)
+	for len(rows) > lines { // those at rest go first, then the oldest
+		i := max(0, slices.IndexFunc(rows, resting))
+		rows = slices.Delete(rows, i, i+1)
+	}
+	if len(rows) > 0 {
+		box.Note, box.Lines = t.dim.Render(specification), nil
+	}
+	column := 0
+	for _, e := range rows {
+		column = max(column, draw.Width(transition(e)))
+	}
+	for _, e := range rows {
+		style := t.bad
+		if resting(e) {
+			style = t.plain
+		}
+		left := style.Render(draw.Fit(transition(e), column)) + "  " + e.Cause
+		clause := " " + strings.TrimPrefix(e.Clause, specification+" ")
+		if scoped := left + t.dim.Render(" · "+e.Scope); e.Scope != "" && draw.Width(scoped+clause) < m.width-draw.FrameWidth {
+			left = scoped
+		}
+		box.Lines = append(box.Lines, draw.Spread(left, t.dim.Render(clause), m.width-draw.FrameWidth))
+	}
+	return box.Render(m.width, len(box.Lines)+draw.FrameHeight)
+}

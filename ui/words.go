@@ -1,0 +1,79 @@
+package ui
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mcptt/mcptt/client"
+)
+
+// howAnswered says who is connected, and how that came about.
+func howAnswered(c *call) string {
+	took := "(" + millis(c.answer.SetupMS) + ")"
+	switch {
+	case c.targets == nil && c.Type == client.FirstToAnswer:
+		return "You answered first: connected with " + c.whom()
+	case c.incoming.Forced:
+		return c.whom() + " called, and forced an automatic answer"
+	case c.incoming.Commencement == "auto":
+		return c.whom() + " called, answered automatically"
+	case c.targets == nil:
+		return c.whom() + " called, you answered"
+	case len(c.targets) == 1:
+		return c.whom() + " answered " + took
+	case c.peer == "":
+		return "Answered " + took + " by one of " + c.whom()
+	}
+	others := slices.DeleteFunc(slices.Clone(c.targets), func(name string) bool { return name == c.peer })
+	return c.peer + " answered first " + took + " · also invited: " + strings.Join(others, ", ")
+}
+
+// verdict names an outcome in a word or two.
+func verdict(r client.Reason) (words string, failed bool) {
+	switch r {
+	case client.HungUp, client.RemoteHungUp:
+		return "CALL ENDED", false
+	case client.KeyFailed:
+		return "KEY CHECK FAILED", true
+	case client.NetworkFailed:
+		return "NETWORK FAILURE", true
+	}
+	return strings.ToUpper(strings.ReplaceAll(string(r), "-", " ")), r == client.Refused || r == client.NotEncrypted
+}
+
+// explain words an outcome, with the codes that its text does not give.
+func explain(o client.Outcome) string {
+	var codes []string
+	if o.Status != 0 && !strings.Contains(o.Text, fmt.Sprint(o.Status)) {
+		codes = append(codes, fmt.Sprint("SIP ", o.Status))
+	}
+	if o.Warning != 0 && !strings.Contains(o.Text, fmt.Sprint(o.Warning)) {
+		codes = append(codes, fmt.Sprint("warning ", o.Warning))
+	}
+	text := cmp.Or(o.Text, string(o.Reason))
+	if codes == nil {
+		return text
+	}
+	return text + " (" + strings.Join(codes, ", ") + ")"
+}
+
+func minutes(d time.Duration) string {
+	s := max(0, int(d/time.Second))
+	if s >= 3600 {
+		return fmt.Sprintf("%d:%02d:%02d", s/3600, s/60%60, s%60)
+	}
+	return fmt.Sprintf("%02d:%02d", s/60, s%60)
+}
+
+func millis(ms float64) string {
+	switch {
+	case ms >= 500:
+		return fmt.Sprintf("%.1f s", ms/1000)
+	case ms >= 10:
+		return fmt.Sprintf("%.0f ms", ms)
+	}
+	return fmt.Sprintf("%.1f ms", ms)
+}
