@@ -1,0 +1,133 @@
+package controlling
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+)
+
+// emergencies is the cache of TS 24.379 11.1.1.4.2. An entry outlives its call:
+// like the clients' MEPP, it lasts until it is cancelled.
+type emergencies map[declaration]emergency
+
+// declaration says that one user has started an emergency private call with another.
+type declaration struct{ by, to *account.Account }
+
+type emergency struct{ inProgress, alert bool }
+
+func (es emergencies) inProgress(a, b *account.Account) bool {
+	return es[declaration{a, b}].inProgress || es[declaration{b, a}].inProgress
+}
+
+// begin reports whether the two had no emergency until now.
+func (es emergencies) begin(by, to *account.Account, granted Notice) (fresh bool) {
+	fresh = !es.inProgress(by, to)
+	d := declaration{by, to}
+	es[d] = emergency{inProgress: true, alert: es[d].alert || granted.Info.Alert == mcpttinfo.True}
+	return fresh
+}
+
+func (es emergencies) end(by, to *account.Account) { delete(es, declaration{by, to}) }
+
+// lift ends the emergency, and leaves an alert standing.
+func (es emergencies) lift(by, to *account.Account) {
+	if d := (declaration{by, to}); es[d].alert {
+		es[d] = emergency{alert: true}
+	} else {
+		delete(es, d)
+	}
+}
+
+// followEmergency makes the floor reflect the emergency between two legs' users.
+func (c *call) followEmergency(a, b *Leg) {
+	a.preempt = c.f.emergencies[declaration{a.user, b.user}].inProgress
+	b.preempt = c.f.emergencies[declaration{b.user, a.user}].inProgress
+	c.emergency = a.preempt || b.preempt
+	c.bridge.SetEmergency(c.emergency)
+	a.Renegotiated()
+	b.Renegotiated()
+}
+
+// validIndications follows TS 24.379 6.3.3.1.17 for a private call: it knows no
+// imminent peril, and no alert without an emergency.
+func validIndications(info mcpttinfo.Info) bool {
+	return info.ImminentPeril != mcpttinfo.True && (info.Alert != mcpttinfo.True || info.Emergency == mcpttinfo.True)
+}
+
+// mayDeclare follows TS 24.379 6.3.3.1.13.2.
+func (f *Function) mayDeclare(user *account.Account, targets ...string) bool {
+	only := user.Profile.EmergencyRecipient
+	isOther := func(id string) bool { return only != "" && f.users.Find(id) != f.users.Find(only) }
+	return user.Profile.Allows(config.EmergencyPrivateCall) && !slices.ContainsFunc(targets, isOther)
+}
+
+// refuseEmergency follows TS 24.379 6.3.3.1.14.
+func refuseEmergency() *Ending {
+	return refusalWith(mcpttinfo.Info{Emergency: mcpttinfo.False, Alert: mcpttinfo.False})
+}
+
+func refusalWith(info mcpttinfo.Info) *Ending {
+	e := Refusal(403)
+	e.Message = e.WithBody(info.Part())
+	return e
+}
+
+func (f *Function) hasEmergencyPriority(n Notice) bool {
+	return slices.ContainsFunc(n.Priority, func(value string) bool {
+		return strings.EqualFold(value, f.service.EmergencyPriority)
+	})
+}
+
+// grantEmergency returns what the other side is told of an authorised emergency.
+// An alert that is not authorised (TS 24.379 6.3.3.1.13.1) is left out, with its
+// location.
+func (f *Function) grantEmergency(user *account.Account, asked Notice) (granted Notice, pending *mcpttinfo.Info) {
+	granted = Notice{
+		Info:     mcpttinfo.Info{Emergency: mcpttinfo.True, Alert: mcpttinfo.False},
+		Priority: []string{f.service.EmergencyPriority},
+	}
+	switch {
+	case asked.Info.Alert != mcpttinfo.True:
+	case !user.Profile.Allows(config.ActivateEmergencyAlert) || user.Faults.Strikes(fault.RefuseAlert):
+		pending = &mcpttinfo.Info{Emergency: mcpttinfo.True, Alert: mcpttinfo.False}
+	default:
+		granted.Info.Alert, granted.Location = mcpttinfo.True, asked.Location
+	}
+	return granted, pending
+}
+
+// cancelEmergency ends the emergency between two users, whoever declared it, and
+// if asked the alert of the user or, with originated-by, of the peer.
+func (f *Function) cancelEmergency(user, peer *account.Account, asked mcpttinfo.Info) (granted Notice, pending *mcpttinfo.Info, refusal *Ending) {
+	alert := declaration{user, peer}
+	if f.users.Find(asked.OriginatedBy) == peer {
+		alert = declaration{peer, user}
+	}
+	cancelsAlert := asked.Alert == mcpttinfo.False
+	alertStays := cancelsAlert && f.emergencies[alert].alert && !user.Profile.Allows(config.CancelEmergencyAlert)
+	if !user.Profile.Allows(config.CancelPrivateEmergencyCall) {
+		standing := mcpttinfo.Info{Emergency: mcpttinfo.True}
+		if cancelsAlert && f.emergencies[alert].alert {
+			standing.Alert = mcpttinfo.True
+		}
+		return Notice{}, nil, refusalWith(standing)
+	}
+	f.emergencies.lift(user, peer)
+	f.emergencies.lift(peer, user)
+	granted = Notice{Info: mcpttinfo.Info{Emergency: mcpttinfo.False}, Priority: []string{f.service.NormalPriority}}
+	switch {
+	case alertStays:
+		pending = &mcpttinfo.Info{Emergency: mcpttinfo.False, Alert: mcpttinfo.True}
+	case cancelsAlert:
+		f.emergencies.end(alert.by, alert.to)
+		granted.Info.Alert = mcpttinfo.False
+		if alert.by == peer {
+			granted.Info.OriginatedBy = peer.ID
+		}
+	}
+	return granted, pending, nil
+}

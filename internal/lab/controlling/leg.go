@@ -1,0 +1,104 @@
+package controlling
+
+import (
+	"slices"
+	"time"
+
+	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/relay"
+	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+)
+
+// answerLimit is how long a callee may ring, like Timer C of RFC 3261 16.6.
+const answerLimit = 3 * time.Minute
+
+type legState uint8
+
+const (
+	waiting    legState = iota // the call is not answered yet
+	connecting                 // in the call, though the client may not know it yet
+	ready
+)
+
+// Leg is one user's part in a call. Its carrier reports through its methods,
+// up to End or Carrier.Release.
+type Leg struct {
+	call    *call
+	carrier Carrier
+	user    *account.Account
+	member  *relay.Member
+	state   legState
+	preempt bool // the user has declared the call's emergency
+	timer   *sipua.Timer
+}
+
+// CallName returns the user part of the MCPTT session identity.
+func (l *Leg) CallName() string { return l.call.name }
+
+// Ringing reports a callee's 180.
+func (l *Leg) Ringing() { l.call.policy.ringing(l) }
+
+// Answered reports a callee's acceptance.
+func (l *Leg) Answered(answer Media) {
+	l.timer.Stop()
+	offer := l.call.request.Offer
+	chosen := slices.IndexFunc(answer.Formats, offer.Has)
+	if chosen < 0 {
+		l.fail(*Refusal(488))
+		return
+	}
+	answer.Formats = answer.Formats[chosen : chosen+1]
+	answer.FloorControl = answer.FloorControl && offer.FloorControl
+	answer.ImplicitRequest = answer.FloorControl && offer.ImplicitRequest
+	answer.MIKEY = l.user.Faults.Tamper(answer.MIKEY)
+	l.call.policy.answered(l, answer)
+}
+
+// Ready reports that the client knows the call to be up.
+func (l *Leg) Ready() {
+	l.state = ready
+	l.call.startMedia()
+}
+
+// Modify reports a request to start or cancel an emergency. If it is granted in
+// part, pending is what the client must be told after warning 149.
+func (l *Leg) Modify(n Notice) (pending *mcpttinfo.Info, refusal *Ending) {
+	if l.state == waiting {
+		return nil, Refusal(403)
+	}
+	return l.call.policy.modify(l, n)
+}
+
+// Renegotiated reports that the carrier's Terms may have changed.
+func (l *Leg) Renegotiated() {
+	terms := l.carrier.Terms()
+	terms.Emergency = l.preempt
+	l.member.SetTerms(terms)
+}
+
+// RequestFloor reports an implicit floor request in an upgrade.
+func (l *Leg) RequestFloor() { l.member.Request() }
+
+// End reports that the user has refused or left the call, or has been lost.
+func (l *Leg) End(e Ending) {
+	l.remove()
+	l.call.policy.ended(l, e)
+}
+
+// fail ends the leg on the function's account, with the effect of a refusal.
+func (l *Leg) fail(e Ending) {
+	l.release(Ending{})
+	l.call.policy.ended(l, e)
+}
+
+func (l *Leg) release(e Ending) {
+	l.remove()
+	l.carrier.Release(e)
+}
+
+func (l *Leg) remove() {
+	l.timer.Stop()
+	l.member.Leave()
+	l.call.legs = slices.DeleteFunc(l.call.legs, func(other *Leg) bool { return other == l })
+}

@@ -1,0 +1,75 @@
+package floorserver
+
+import (
+	"slices"
+	"time"
+
+	"github.com/mcptt/mcptt/internal/wire/floor"
+)
+
+func (s *Server) send(p *Participant, m floor.Message) {
+	m.Indicator = floor.NormalCall
+	if s.Emergency {
+		m.Indicator = floor.EmergencyCall
+	}
+	if p.Queueing {
+		m.Indicator |= floor.QueueingSupported
+	}
+	p.Send(m)
+}
+
+func (s *Server) deny(p *Participant, cause floor.Cause) {
+	s.send(p, floor.Message{Kind: floor.Deny, Cause: cause})
+}
+
+// repeatToHolder tells the holder where it stands: revoked, or granted for the
+// time that is left.
+func (s *Server) repeatToHolder(now time.Time) {
+	if s.revoke != 0 {
+		s.send(s.holder, floor.Message{Kind: floor.Revoke, Cause: s.revoke})
+		return
+	}
+	left := s.config.T2
+	if !s.t2.IsZero() {
+		left = s.t2.Sub(now)
+	}
+	s.send(s.holder, floor.Message{
+		Kind:       floor.Granted,
+		Duration:   (left + time.Second - 1).Truncate(time.Second),
+		Priority:   s.holder.priority,
+		TalkerSSRC: s.holder.ssrc,
+	})
+}
+
+// announce sends Floor Taken or Floor Idle to all but the holder.
+func (s *Server) announce() {
+	s.sequence++
+	for _, p := range s.participants {
+		if p != s.holder {
+			s.send(p, s.state(p))
+		}
+	}
+}
+
+func (s *Server) sendState(p *Participant) {
+	s.sequence++
+	s.send(p, s.state(p))
+}
+
+func (s *Server) state(to *Participant) floor.Message {
+	if s.holder == nil {
+		return floor.Message{Kind: floor.Idle, Sequence: s.sequence}
+	}
+	return floor.Message{
+		Kind: floor.Taken, Sequence: s.sequence,
+		GrantedParty: s.holder.ID, TalkerSSRC: s.holder.ssrc, MayNotRequest: to.ReceiveOnly,
+	}
+}
+
+func (s *Server) sendPosition(p *Participant) {
+	m := floor.Message{Kind: floor.QueuePositionInfo, Position: floor.NotQueued}
+	if i := slices.Index(s.queue, p); i >= 0 {
+		m.Position, m.Priority = uint8(min(i+1, floor.NotQueued-1)), p.priority
+	}
+	s.send(p, m)
+}

@@ -1,0 +1,165 @@
+// Package lab is a small MCPTT system on real sockets, to try clients against.
+//
+// [Start] issues keys, documents and a configuration file for each user, and
+// serves them until [Lab.Close]. The parts are in the packages below: registrar
+// stands for the SIP core, participating and controlling are the two MCPTT
+// functions, relay and floorserver the media plane. All signalling runs on one
+// [sipua.Loop]; speech and floor control never wait for it.
+package lab
+
+import (
+	"fmt"
+	"maps"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/controlling"
+	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/lab/participating"
+	"github.com/mcptt/mcptt/internal/lab/registrar"
+	"github.com/mcptt/mcptt/internal/sipua"
+)
+
+// Lab is a running system. Its methods are safe for concurrent use.
+type Lab struct {
+	dir      string
+	users    account.Directory
+	loop     *sipua.Loop
+	endpoint *sipua.Endpoint
+	close    sync.Once
+
+	// These belong to the loop.
+	registrar     *registrar.Registrar
+	participating *participating.Function
+	controlling   *controlling.Function
+	serving       bool
+}
+
+// Start listens, and writes the users' files.
+func Start(opts Options) (*Lab, error) {
+	addr, err := opts.complete()
+	if err != nil {
+		return nil, err
+	}
+	l := &Lab{dir: opts.Dir, users: newAccounts(opts.Users), loop: sipua.NewLoop()}
+	l.registrar = registrar.New(l.loop, l.users, opts.RegistrationLife)
+	l.endpoint, err = sipua.Listen(l.loop, sipua.Options{
+		Addr: addr, Tap: opts.Tap,
+		SessionExpires: max(sessionExpires, opts.MinSE), MinSE: opts.MinSE, PeerRefreshes: true,
+		Allow:      []string{"REGISTER", "PUBLISH", "REFER"},
+		OnRequest:  l.route,
+		OnFlowLost: func(flow sipua.Flow, _ error) { l.registrar.Forget(flow) },
+	})
+	if err != nil {
+		l.loop.Close()
+		return nil, fmt.Errorf("the lab %w; stop what uses that address, or choose another", err)
+	}
+	l.controlling = controlling.New(l.loop, l.users, opts.floor(), serviceConfig())
+	l.participating = participating.New(participating.Config{
+		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
+		Controlling: l.controlling, CancelWait: opts.CancelWait,
+	})
+	l.registrar.Observer = l.participating
+	if err := l.provision(opts.Users); err != nil {
+		_ = l.Close()
+		return nil, err
+	}
+	l.loop.Do(func() { l.serving = true })
+	return l, nil
+}
+
+func (l *Lab) route(in *sipua.Incoming) {
+	switch {
+	case !l.serving:
+		in.Respond(503, sipua.Message{})
+	case in.Method == "REGISTER":
+		l.registrar.Register(in)
+	default:
+		l.participating.Handle(in)
+	}
+}
+
+// Close ends every call and session, without waiting for the clients' answers,
+// and closes the sockets. The files stay.
+func (l *Lab) Close() error {
+	l.close.Do(func() {
+		l.loop.Do(func() {
+			l.serving = false
+			for _, user := range l.users {
+				l.participating.Gone(user)
+			}
+		})
+		l.endpoint.Close()
+		l.loop.Close()
+	})
+	return nil
+}
+
+// Addr returns the address for SIP, over both UDP and TCP.
+func (l *Lab) Addr() netip.AddrPort { return l.endpoint.Addr() }
+
+// Users returns the users' names in alphabetical order.
+func (l *Lab) Users() []string { return slices.Sorted(maps.Keys(l.users)) }
+
+// Deny takes a right from a user on the server alone. The client's copy of the
+// profile still has it, so the client asks and is refused.
+func (l *Lab) Deny(name string, right config.Right) error {
+	user, err := l.find(name)
+	if err == nil {
+		err = checkRight(right)
+	}
+	if err == nil {
+		l.loop.Do(func() { delete(user.Profile.Rights, right) })
+	}
+	return err
+}
+
+// Fault is a misbehaviour that [Lab.Inject] can arm.
+type Fault = fault.Kind
+
+// Faults returns every fault.
+func Faults() []Fault { return fault.Kinds() }
+
+// Inject makes the lab misbehave once towards a user, at the next occasion.
+func (l *Lab) Inject(f Fault, name string) error {
+	if !slices.Contains(Faults(), f) {
+		return fmt.Errorf("%q is not a fault; use one of %v", f, Faults())
+	}
+	user, err := l.find(name)
+	if err == nil {
+		user.Faults.Arm(f)
+	}
+	return err
+}
+
+func (l *Lab) find(name string) (*account.Account, error) {
+	if user := l.users[name]; user != nil {
+		return user, nil
+	}
+	return nil, fmt.Errorf("the lab has no user %q", name)
+}
+
+// Stats counts what the lab holds. With no call and no pre-established session,
+// all but Registered return to 0.
+type Stats struct {
+	Registered int // users
+	Calls      int // being set up, or up
+	Sessions   int // pre-established
+	Dialogs    int // early and confirmed, and invitations without a final response
+	Sockets    int // for speech and floor control
+}
+
+// Stats returns the present counts, which are all 0 after Close.
+func (l *Lab) Stats() (s Stats) {
+	l.loop.Do(func() {
+		usage := l.participating.Usage()
+		s = Stats{
+			Registered: l.registrar.Count(), Calls: l.controlling.Calls(), Sessions: usage.Sessions,
+			Dialogs: l.endpoint.Dialogs() + usage.Invitations, Sockets: 2 * usage.Ports,
+		}
+	})
+	return s
+}

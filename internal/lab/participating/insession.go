@@ -1,0 +1,189 @@
+package participating
+
+import (
+	"fmt"
+
+	"github.com/mcptt/mcptt/internal/lab/controlling"
+	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/floor"
+	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
+	"github.com/mcptt/mcptt/internal/wire/warning"
+)
+
+// inSession carries a leg in a pre-established session. Connect and Disconnect
+// start and end it; a re-INVITE carries what they cannot.
+type inSession struct {
+	*session
+	identity    string // of the call
+	originating bool
+	invitation  *invitation
+	accepted    bool // the client has acknowledged a Connect
+}
+
+func (c *inSession) Attach(leg *controlling.Leg) { c.leg, c.identity = leg, c.uri(leg.CallName()) }
+
+// Progress discards provisional responses (TS 24.379 11.1.1.3.1.2).
+func (c *inSession) Progress(int) {}
+
+func (c *inSession) Invite(v controlling.Invitation) {
+	v = c.f.withMode(c.user, v)
+	if !c.connectSuffices(v) {
+		offer := c.callOffer(v.Offer)
+		offer.Speech.Secure = v.Offer.Secure
+		m := inviting(c.stamp(offer), v)
+		c.invitation = c.invite(
+			func(h sipua.InviteHandler) *sipua.Invitation { return c.dialog.Reinvite(m, h) },
+			func(*sipua.Dialog) {},
+			c.drop)
+		return
+	}
+	connect := c.connectMessage(v.Info.CallingUserID, v.Offer)
+	connect.MIKEY = v.Offer.MIKEY
+	c.sendConnect(connect, func() {
+		c.leg.Answered(controlling.Media{Formats: []sdp.Format{c.format()}, FloorControl: true})
+	})
+}
+
+// connectSuffices reports whether a call may start without SIP. A Connect cannot
+// ring, and cannot say that a call is forced or an emergency.
+func (c *inSession) connectSuffices(v controlling.Invitation) bool {
+	return v.AnswerMode == controlling.Auto && v.PrivAnswerMode == "" && c.f.setting(c.user) == controlling.Auto &&
+		v.Info.Emergency != mcpttinfo.True
+}
+
+// callOffer returns the session's SDP with a call's key and floor control.
+func (c *inSession) callOffer(m controlling.Media) sdp.Description {
+	offer := c.offer()
+	offer.MIKEY, offer.Floor.NoFloorControl = m.MIKEY, !m.FloorControl
+	return offer
+}
+
+func (c *inSession) Connect(a controlling.Acceptance) {
+	connect := func() {
+		m := c.connectMessage(a.Caller, a.Answer)
+		m.Invited, m.AnswerState = a.Callee, floor.Confirmed
+		c.sendConnect(m, c.leg.Ready)
+	}
+	switch {
+	case c.accepted:
+		c.leg.Ready()
+	case c.originating && (a.EmergencyPriority != "" || a.Answer.MIKEY != nil):
+		c.sendResult(a, connect)
+	default:
+		connect()
+	}
+}
+
+// sendResult sends the re-INVITE of TS 24.379 6.3.2.1.8.6 and 6.3.2.1.8.x, which
+// brings the winner's key and confirms an emergency.
+func (c *inSession) sendResult(a controlling.Acceptance, then func()) {
+	m := sipua.Message{}.WithBody(c.stamp(c.callOffer(a.Answer)).Part())
+	if a.EmergencyPriority != "" {
+		m = m.With("Resource-Priority", a.EmergencyPriority)
+	}
+	if a.Pending != nil {
+		m = m.WithBody(mcpttinfo.Info{Alert: a.Pending.Alert}.Part())
+	}
+	c.dialog.Reinvite(m, sipua.InviteHandler{Done: func(r *sipua.Response, _ *sipua.Dialog) {
+		switch {
+		case c.call != c:
+		case r.OK():
+			c.takeAnswer(r.Message)
+			then()
+		default:
+			c.abort(refused(r))
+		}
+	}})
+}
+
+func (c *inSession) connectMessage(caller string, m controlling.Media) floor.Message {
+	speech, control := c.local.MediaLines()
+	if !m.FloorControl {
+		control = 0
+	}
+	return floor.Message{
+		Kind: floor.Connect, SessionType: floor.PrivateSession, SessionIdentity: c.identity,
+		SpeechLine: uint8(speech), FloorLine: uint8(control), Inviting: caller,
+	}
+}
+
+func (c *inSession) sendConnect(m floor.Message, accepted func()) {
+	c.control.connect(m, func(reason floor.Reason, acknowledged bool) {
+		switch {
+		case !acknowledged:
+			c.abort(*controlling.Refusal(480))
+		case reason == floor.Accepted:
+			c.accepted = true
+			accepted()
+		case reason == floor.Busy:
+			c.abort(*controlling.Refusal(486))
+		case reason == floor.NotAccepted:
+			c.abort(*controlling.Refusal(480))
+		default:
+			c.abort(*controlling.Refusal(488, warning.AuthenticationFailed))
+		}
+	})
+}
+
+func (c *inSession) Release(e controlling.Ending) { c.vacate(true, e) }
+
+// drop ends a leg that the client has refused or left, so it needs no Disconnect.
+func (c *inSession) drop(e controlling.Ending) {
+	if leg := c.leg; leg != nil {
+		c.vacate(false, controlling.Ending{})
+		leg.End(e)
+	}
+}
+
+// abort ends a leg whose client has not taken its Connect or its result.
+func (c *inSession) abort(e controlling.Ending) {
+	leg := c.leg
+	c.vacate(true, e)
+	if c.originating && warning.Has(e.Warnings(), warning.AuthenticationFailed) {
+		e = controlling.Released(mcpttinfo.AuthenticationFailed)
+	}
+	leg.End(e)
+}
+
+// vacate frees the session, at once or when a withdrawn re-INVITE is settled.
+func (c *inSession) vacate(tell bool, e controlling.Ending) {
+	c.leg = nil
+	c.control.abandonConnect()
+	free := func(tell bool, _ *sipua.Dialog) {
+		if c.call != c {
+			return
+		}
+		c.call = nil
+		if tell {
+			c.control.disconnect(disconnectMessage(c.identity, e))
+		}
+	}
+	if c.invitation.open() {
+		c.invitation.withdraw(free)
+	} else {
+		free(tell, nil)
+	}
+}
+
+// disconnectMessage says in Warning Text what a response or a BYE would have
+// said. That is an extension: TS 24.380 has only the coarse Reason Cause.
+func disconnectMessage(identity string, e controlling.Ending) floor.Message {
+	m := floor.Message{Kind: floor.Disconnect, SessionType: floor.PrivateSession, SessionIdentity: identity, DisconnectCause: e.Cause}
+	warnings, reason := e.Warnings(), e.Reason()
+	switch {
+	case reason != "":
+		m.Warning = string(reason)
+	case len(warnings) > 0:
+		m.Warning = warnings[0].String()
+	case e.Status != 0:
+		m.Warning = fmt.Sprintf("SIP %d %s", e.Status, sipua.ReasonPhrase(e.Status))
+	}
+	switch {
+	case e.Status == 486:
+		m.DisconnectCause = floor.DisconnectBusy
+	case reason == mcpttinfo.AuthenticationFailed, warning.Has(warnings, warning.AuthenticationFailed):
+		m.DisconnectCause = floor.DisconnectAuthenticationFailed
+	}
+	return m
+}

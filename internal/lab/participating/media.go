@@ -1,0 +1,93 @@
+package participating
+
+import (
+	"bytes"
+	"math/rand/v2"
+
+	"github.com/mcptt/mcptt/internal/lab/controlling"
+	"github.com/mcptt/mcptt/internal/lab/relay"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
+)
+
+// maxFloorPriority is the highest mc_priority that the lab offers or allows.
+const maxFloorPriority = 99
+
+// media is the lab's end of the offers and answers in one dialog (RFC 3264).
+type media struct {
+	port          *relay.Port
+	local, remote sdp.Description // the last of each
+	key           []byte          // the last I_MESSAGE from the client
+}
+
+// Port returns the sockets that face the client.
+func (m *media) Port() *relay.Port { return m.port }
+
+// Terms returns the floor control parameters that both sides have named.
+func (m *media) Terms() relay.Terms {
+	ours, theirs := m.local.Floor, m.remote.Floor
+	if ours == nil || theirs == nil {
+		return relay.Terms{}
+	}
+	return relay.Terms{Queueing: ours.Queueing && theirs.Queueing, MaxPriority: uint8(min(ours.Priority, theirs.Priority))}
+}
+
+// format returns the speech format in use.
+func (m *media) format() sdp.Format { return m.local.Speech.Formats[0] }
+
+// learn takes a description from the client, and aims the port by it.
+func (m *media) learn(remote sdp.Description) {
+	m.remote = remote
+	if remote.MIKEY != nil {
+		m.key = remote.MIKEY
+	}
+	peer := relay.Peer{Speech: remote.Speech.Addr, Deaf: !remote.Speech.Direction.Receives()}
+	if f := remote.Floor; f != nil {
+		peer.Floor, peer.FloorSSRC = f.Addr, f.FloorSSRC
+	}
+	m.port.SetPeer(peer)
+}
+
+// answer answers the offer last learnt, with a usable format. Only that and the
+// floor's part are taken from agreed.
+func (m *media) answer(agreed controlling.Media) sdp.Description {
+	offer := m.remote
+	offer.Speech.Formats = agreed.Formats
+	d, _ := sdp.Answer(offer) // it fails only for want of a usable format
+	if f := d.Floor; f != nil {
+		f.Priority, f.ImplicitRequest = min(f.Priority, maxFloorPriority), agreed.ImplicitRequest
+		if offer.Floor.FloorSSRC != 0 {
+			f.FloorSSRC = m.port.SSRC()
+		}
+	}
+	return d
+}
+
+// offer returns a further offer like the last description, without what that
+// said for one occasion only.
+func (m *media) offer() sdp.Description {
+	d := m.local
+	d.MIKEY = nil
+	if d.Floor != nil {
+		d.Floor = new(*d.Floor)
+		d.Floor.Granted, d.Floor.ImplicitRequest = false, false
+	}
+	return d
+}
+
+// stamp completes a description that is about to be sent, and remembers it. The
+// version rises only if something has changed (RFC 3264 section 8).
+func (m *media) stamp(d sdp.Description) sdp.Description {
+	d.Speech.Addr = m.port.SpeechAddr()
+	if d.Floor != nil {
+		d.Floor.Addr = m.port.FloorAddr()
+	}
+	d.SessionID, d.Version = m.local.SessionID, m.local.Version
+	if d.SessionID == 0 {
+		d.SessionID = uint64(rand.Uint32() | 1)
+	}
+	if !bytes.Equal(d.Marshal(), m.local.Marshal()) {
+		d.Version++
+	}
+	m.local = d
+	return d
+}

@@ -1,0 +1,133 @@
+// Package participating is the lab's participating MCPTT function
+// (TS 24.379 6.3.2, 7.3, 8, 11.1.1.3). It authorises users and their requests,
+// and carries the legs of the controlling function's calls to their clients.
+//
+// A link is one SIP dialog with one client, and its media port. The two carriers
+// are built on it: onDemand has a link for the length of a call, and inSession
+// borrows that of a pre-established session. Everything runs on the loop.
+package participating
+
+import (
+	"slices"
+	"time"
+
+	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/controlling"
+	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/warning"
+)
+
+// The user parts of the function's public service identities.
+const (
+	PSI               = "participating"
+	PreestablishedPSI = "preestablished"
+)
+
+// Core is what the function needs of the SIP core.
+type Core interface {
+	// Identify returns the sender of a request, or answers it and returns nil.
+	Identify(*sipua.Incoming) *account.Account
+	// Route returns the flow and the Request-URI that lead to a user's client.
+	Route(*account.Account) (flow sipua.Flow, contact string, ok bool)
+}
+
+// Config connects a function to the rest of the lab.
+type Config struct {
+	Loop        *sipua.Loop
+	Endpoint    *sipua.Endpoint
+	Core        Core
+	Users       account.Directory
+	Controlling *controlling.Function
+	CancelWait  time.Duration // for the 487 that must follow a CANCEL
+}
+
+// Function is the participating function.
+type Function struct {
+	Config
+	served map[*account.Account]*served
+	usage  Usage
+}
+
+// Usage counts what the function holds.
+type Usage struct {
+	Ports       int
+	Sessions    int
+	Invitations int // INVITEs that offer a call and have no final response yet
+}
+
+// served is what the function keeps about one user.
+type served struct {
+	service  *service // nil until the user is authorised
+	calls    []*onDemand
+	sessions []*session
+}
+
+// New returns a function that serves nobody yet.
+func New(config Config) *Function {
+	f := &Function{Config: config, served: map[*account.Account]*served{}}
+	for _, user := range config.Users {
+		f.served[user] = &served{}
+	}
+	return f
+}
+
+// Usage returns the present counts.
+func (f *Function) Usage() Usage { return f.usage }
+
+// Handle answers a request outside a dialog.
+func (f *Function) Handle(in *sipua.Incoming) {
+	user := f.Core.Identify(in)
+	if user == nil {
+		return
+	}
+	var refusal *controlling.Ending
+	switch psi := account.NameOf(in.URI); {
+	case in.Method == "PUBLISH" && psi == PSI:
+		refusal = f.publish(user, in)
+	case !f.served[user].service.valid() || user.Faults.Strikes(fault.UnknownUser):
+		refusal = controlling.Refusal(404, warning.UserUnknown)
+	case in.Method == "INVITE" && psi == PSI:
+		refusal = f.call(user, in)
+	case in.Method == "INVITE" && psi == PreestablishedPSI:
+		refusal = f.preestablish(user, in)
+	case in.Method == "REFER":
+		refusal = f.refer(user, in)
+	default:
+		refusal = controlling.Refusal(404)
+	}
+	refuse(in, refusal)
+}
+
+// Moved sends later requests in the user's dialogs by another flow.
+func (f *Function) Moved(user *account.Account, flow sipua.Flow) {
+	for _, c := range f.served[user].calls {
+		c.move(flow)
+	}
+	for _, s := range f.served[user].sessions {
+		s.move(flow)
+	}
+}
+
+// Gone logs a user off, and ends that user's calls and sessions.
+func (f *Function) Gone(user *account.Account) {
+	u := f.served[user]
+	u.service = nil
+	// Ending one leg can end another of the same user, who may have called herself.
+	for len(u.calls) > 0 {
+		u.calls[0].drop(controlling.Ending{})
+	}
+	for len(u.sessions) > 0 {
+		u.sessions[0].close(controlling.Ending{})
+	}
+}
+
+func refuse(in *sipua.Incoming, refusal *controlling.Ending) {
+	if refusal != nil {
+		in.Respond(refusal.Status, refusal.Message)
+	}
+}
+
+func without[T comparable](items []T, item T) []T {
+	return slices.DeleteFunc(items, func(other T) bool { return other == item })
+}

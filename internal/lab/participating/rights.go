@@ -1,0 +1,123 @@
+package participating
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/controlling"
+	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/pocsettings"
+	"github.com/mcptt/mcptt/internal/wire/warning"
+)
+
+// authorise takes steps 4 to 12, 16 and 18 of TS 24.379 11.1.1.3.1.2, which an
+// on-demand call shares. It leaves in r what goes to the controlling function.
+func (f *Function) authorise(user *account.Account, r *controlling.Request) *controlling.Ending {
+	private := r.Info.SessionType == mcpttinfo.Private
+	switch {
+	case len(r.Targets) == 0, private && len(r.Targets) > 1, user.Faults.Strikes(fault.DropList):
+		return controlling.Refusal(403, warning.NoCalledParty)
+	case !f.Controlling.Serves(r.Info.SessionType), user.Faults.Strikes(fault.NoControllingFunction):
+		return controlling.Refusal(404, warning.NoControllingFunction)
+	case !user.Profile.Allows(config.PrivateCall):
+		return controlling.Refusal(403, warning.PrivateCallNotAuthorised)
+	case private:
+		return authorisePrivate(user.Profile, r)
+	}
+	return authoriseFirstToAnswer(user.Profile, r)
+}
+
+func authorisePrivate(p *config.Profile, r *controlling.Request) *controlling.Ending {
+	switch {
+	case r.AnswerMode == controlling.Auto && !p.Allows(config.AutomaticCommencement):
+		return controlling.Refusal(403, warning.AutomaticNotAuthorised)
+	case r.AnswerMode == controlling.Manual && !p.Allows(config.ManualCommencement):
+		return controlling.Refusal(403, warning.ManualNotAuthorised)
+	case r.PrivAnswerMode == controlling.Auto && !p.Allows(config.ForceAutoAnswer):
+		return controlling.Refusal(403, warning.ForceAutoNotAuthorised)
+	case !mayCall(p, r.Targets[0]):
+		return controlling.Refusal(403, warning.TargetNotAuthorised)
+	}
+	if r.PrivAnswerMode == controlling.Auto {
+		r.AnswerMode = ""
+	}
+	return nil
+}
+
+func authoriseFirstToAnswer(p *config.Profile, r *controlling.Request) *controlling.Ending {
+	asked := distinct(r.Targets)
+	r.Targets = slices.DeleteFunc(slices.Clone(asked), func(id string) bool { return !mayCall(p, id) })
+	switch {
+	case len(r.Targets) == 0:
+		return controlling.Refusal(403, warning.NoTargetAuthorised)
+	case !p.Allows(config.FirstToAnswerCall):
+		return controlling.Refusal(403, warning.FirstToAnswerNotAuthorised)
+	case len(r.Targets) == 1 && len(asked) > 1:
+		r.Info.SessionType = mcpttinfo.Private
+	}
+	r.AnswerMode, r.PrivAnswerMode = "", ""
+	return nil
+}
+
+// mayCall restricts only a user whose profile has a private call list.
+func mayCall(p *config.Profile, id string) bool { return len(p.Contacts) == 0 || p.MayCall(id) }
+
+// distinct drops further mentions of a target (RFC 5363 4.1).
+func distinct(ids []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
+		key := cmp.Or(account.NameOf(id), id)
+		repeated := seen[key]
+		seen[key] = true
+		return repeated
+	})
+}
+
+// Reach is the terminating side (TS 24.379 11.1.1.3.2). It prefers a free
+// pre-established session that has one of the offered formats.
+func (f *Function) Reach(id string, offer controlling.Media) (controlling.Carrier, *controlling.Ending) {
+	user := f.Users.Find(id)
+	if user == nil {
+		return nil, controlling.Refusal(404)
+	}
+	u := f.served[user]
+	flow, contact, reachable := f.Core.Route(user)
+	switch {
+	case !u.service.valid() || u.service.answerMode == "":
+		return nil, controlling.Refusal(480, warning.NoServiceSettings)
+	case !user.Profile.Allows(config.PrivateCallParticipation):
+		return nil, controlling.Refusal(403, warning.CalleeNotAuthorised)
+	case !reachable:
+		return nil, controlling.Refusal(480)
+	}
+	for _, s := range u.sessions {
+		if s.call == nil && offer.Has(s.format()) {
+			return s.occupy(), nil
+		}
+	}
+	c, refusal := f.newOnDemand(user, flow)
+	if refusal != nil {
+		return nil, refusal
+	}
+	c.contact = contact
+	return c, nil
+}
+
+// setting returns the commencement mode that a user has published.
+func (f *Function) setting(user *account.Account) controlling.Mode {
+	if f.served[user].service.answerMode == pocsettings.Automatic {
+		return controlling.Auto
+	}
+	return controlling.Manual
+}
+
+// withMode uses the callee's setting where the caller has no wish.
+func (f *Function) withMode(callee *account.Account, v controlling.Invitation) controlling.Invitation {
+	if v.AnswerMode == "" && v.PrivAnswerMode == "" {
+		v.AnswerMode = f.setting(callee)
+	}
+	return v
+}

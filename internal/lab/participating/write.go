@@ -1,0 +1,45 @@
+package participating
+
+import (
+	"strings"
+
+	"github.com/mcptt/mcptt/internal/lab/controlling"
+	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
+)
+
+const (
+	icsi     = "urn:urn-7:3gpp-service.ims.icsi.mcptt"
+	mcpttTag = "+g.3gpp.mcptt"
+	icsiTag  = `+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"`
+)
+
+func asserted(id string) sipua.Message {
+	return sipua.Message{}.With("P-Asserted-Identity", "<"+id+">")
+}
+
+// focus returns the Contact of a dialog whose identity is the URI.
+func focus(uri string) string { return "<" + uri + ">;" + mcpttTag + ";" + icsiTag + ";isfocus" }
+
+// withNotice adds an offer, and what a request says about the call.
+func withNotice(m sipua.Message, offer sdp.Description, n controlling.Notice) sipua.Message {
+	if len(n.Priority) > 0 {
+		m = m.With("Resource-Priority", strings.Join(n.Priority, ", "))
+	}
+	return m.WithBody(offer.Part(), n.Info.Part()).WithBody(n.Location...)
+}
+
+// inviting returns the INVITE or re-INVITE that offers a call (TS 24.379 6.3.2.2.3).
+func inviting(offer sdp.Description, v controlling.Invitation) sipua.Message {
+	m := asserted(v.Info.CallingUserID).
+		With("P-Asserted-Service", icsi).
+		With("Accept-Contact", "*;"+mcpttTag+";require;explicit").
+		With("Accept-Contact", "*;"+icsiTag+";require;explicit")
+	if v.PrivAnswerMode != "" {
+		m = m.With("Priv-Answer-Mode", string(v.PrivAnswerMode))
+	}
+	if v.AnswerMode != "" {
+		m = m.With("Answer-Mode", string(v.AnswerMode))
+	}
+	return withNotice(m, offer, v.Notice)
+}

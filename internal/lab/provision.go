@@ -1,0 +1,135 @@
+package lab
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/participating"
+	"github.com/mcptt/mcptt/internal/wire/text"
+	"github.com/mcptt/mcptt/keys"
+)
+
+// The files in a user's folder.
+const (
+	profileFile   = "user-profile.xml"
+	initialFile   = "initial-config.xml"
+	serviceFile   = "service-config.xml"
+	initFile      = "kms-init.xml"
+	keyProvFile   = "kms-keyprov.xml"
+	certCacheFile = "kms-certcache.xml"
+)
+
+// ConfigPath returns the configuration file of a user.
+func (l *Lab) ConfigPath(name string) string { return filepath.Join(l.dir, name+".toml") }
+
+// provision makes the KMSs, and writes every user's files. The lab then drops
+// the KMSs, so nothing in it can open an I_MESSAGE.
+func (l *Lab) provision(users []User) error {
+	servers := map[string]*keys.KMS{}
+	for _, u := range users {
+		err := l.checkReplaceable(u.Name)
+		if err == nil && servers[u.KMS] == nil {
+			servers[u.KMS], err = keys.NewKMS(kmsURI(u.KMS))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	var writing sync.WaitGroup
+	errs, workers := make([]error, len(users)), runtime.GOMAXPROCS(0)
+	for first := range workers {
+		writing.Go(func() {
+			for i := first; i < len(users); i += workers {
+				errs[i] = l.writeUser(users[i], servers)
+			}
+		})
+	}
+	writing.Wait()
+	if err := cmp.Or(errs...); err != nil {
+		return fmt.Errorf("the lab cannot write its users' files; choose a folder that you can write to: %w", err)
+	}
+	return nil
+}
+
+// checkReplaceable protects a configuration file that no lab wrote.
+func (l *Lab) checkReplaceable(name string) error {
+	_, err := os.Lstat(l.ConfigPath(name))
+	if _, keysErr := os.Lstat(filepath.Join(l.dir, name, keyProvFile)); err == nil && errors.Is(keysErr, fs.ErrNotExist) {
+		return fmt.Errorf("%s was not written by a lab; move it away, or choose another folder", text.Printable(l.ConfigPath(name)))
+	}
+	return nil
+}
+
+func (l *Lab) writeUser(u User, servers map[string]*keys.KMS) error {
+	user, own, now := l.users[u.Name], servers[u.KMS], time.Now()
+	var others []*keys.KMS
+	for _, kms := range servers {
+		if kms != own {
+			others = append(others, kms)
+		}
+	}
+	keySets, err := own.KeyProvResponse(user.ID, now)
+	if err != nil {
+		return err
+	}
+	files := map[string][]byte{
+		profileFile: user.Profile.Marshal(),
+		initialFile: config.InitialConfig{Domain: account.Domain, KMS: kmsURI(u.KMS)}.Marshal(),
+		serviceFile: serviceConfig().Marshal(),
+		initFile:    own.InitResponse(user.ID, now),
+		keyProvFile: keySets,
+	}
+	cfg := l.newConfig(user)
+	if len(others) > 0 {
+		files[certCacheFile] = own.CertCacheResponse(user.ID, now, others...)
+		cfg.Security.KeyFiles = append(cfg.Security.KeyFiles, path.Join(u.Name, certCacheFile))
+	}
+	folder := filepath.Join(l.dir, u.Name)
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return err
+	}
+	for name, content := range files {
+		if err := writePrivate(filepath.Join(folder, name), content); err != nil {
+			return err
+		}
+	}
+	return cfg.Save(l.ConfigPath(u.Name))
+}
+
+// newConfig has relative paths, so that a user's files can be copied elsewhere.
+func (l *Lab) newConfig(user *account.Account) *config.Config {
+	cfg := config.Default()
+	cfg.User.MCPTTID, cfg.User.AccessToken = user.ID, user.Token
+	cfg.User.AnswerMode, cfg.User.AllowAuto = config.AnswerManual, true
+	cfg.SIP.Proxy = config.Proxy{Transport: "udp", Host: l.Addr().Addr().String(), Port: l.Addr().Port()}
+	cfg.SIP.ParticipatingPSI = account.URI(participating.PSI)
+	cfg.SIP.PreestablishedPSI = account.URI(participating.PreestablishedPSI)
+	cfg.SIP.Register, cfg.SIP.Password = true, user.Password
+	cfg.Security.EndToEnd = config.Required
+	cfg.Security.KeyFiles = []string{path.Join(user.Name, initFile), path.Join(user.Name, keyProvFile)}
+	cfg.Location = config.Location{Latitude: new(45.0), Longitude: new(10.0)} // so that alerts have one
+	cfg.Documents = config.DocumentPaths{
+		UserProfile:   path.Join(user.Name, profileFile),
+		InitialConfig: path.Join(user.Name, initialFile),
+		ServiceConfig: path.Join(user.Name, serviceFile),
+	}
+	return cfg
+}
+
+// writePrivate makes a new file, as an old one would keep its mode.
+func writePrivate(name string, content []byte) error {
+	if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return os.WriteFile(name, content, 0o600)
+}

@@ -1,0 +1,141 @@
+// Package relay is the lab's media plane. It passes speech on byte for byte, so
+// it needs no key and cannot listen in.
+//
+// A [Port] is the pair of sockets that faces one client; it lasts for a call, or
+// for a pre-established session. A [Bridge] joins the ports of one call and runs
+// its floor server. Each socket has a goroutine that reads it and, under the
+// bridge's lock, writes to the other ports: no packet waits for signalling.
+package relay
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+
+	"github.com/mcptt/mcptt/internal/wire/floor"
+)
+
+const (
+	maxDatagram   = 4096
+	rtpHeaderSize = 12
+)
+
+// Peer is the client's end of a Port. Packets from anywhere else are dropped.
+type Peer struct {
+	Speech, Floor netip.AddrPort
+	Deaf          bool   // it has asked for no speech, as on hold
+	FloorSSRC     uint32 // mc_floor_ssrc, if agreed: the SSRC of messages to the client
+}
+
+// Port is a speech socket and a floor control socket.
+type Port struct {
+	speech, control *net.UDPConn
+	ssrc            uint32
+	onCallControl   func(floor.Message)
+	peer            atomic.Pointer[Peer]
+	member          atomic.Pointer[Member]
+	readers         sync.WaitGroup
+}
+
+// Open binds a port. If onCallControl is not nil, it gets the peer's
+// pre-established session call control messages; it must not block.
+func Open(ip netip.Addr, onCallControl func(floor.Message)) (*Port, error) {
+	anyPort := net.UDPAddrFromAddrPort(netip.AddrPortFrom(ip, 0))
+	speech, err := net.ListenUDP("udp", anyPort)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open a speech socket: %w", err)
+	}
+	control, err := net.ListenUDP("udp", anyPort)
+	if err != nil {
+		speech.Close()
+		return nil, fmt.Errorf("cannot open a floor control socket: %w", err)
+	}
+	p := &Port{speech: speech, control: control, ssrc: rand.Uint32() | 1, onCallControl: onCallControl}
+	p.peer.Store(&Peer{})
+	p.readers.Go(func() { read(speech, p.receiveSpeech) })
+	p.readers.Go(func() { read(control, p.receiveControl) })
+	return p, nil
+}
+
+// SpeechAddr returns the address of the speech socket.
+func (p *Port) SpeechAddr() netip.AddrPort { return localAddr(p.speech) }
+
+// FloorAddr returns the address of the floor control socket.
+func (p *Port) FloorAddr() netip.AddrPort { return localAddr(p.control) }
+
+// SSRC returns the port's own SSRC for control messages.
+func (p *Port) SSRC() uint32 { return p.ssrc }
+
+// SetPeer says where the client is.
+func (p *Port) SetPeer(peer Peer) { p.peer.Store(&peer) }
+
+// Send sends a control message to the peer.
+func (p *Port) Send(m floor.Message) {
+	peer := p.peer.Load()
+	m.SSRC = p.ssrc
+	if peer.FloorSSRC != 0 {
+		m.SSRC = peer.FloorSSRC
+	}
+	write(p.control, m.Marshal(), peer.Floor)
+}
+
+// Close closes the sockets and waits for their readers.
+func (p *Port) Close() {
+	p.speech.Close()
+	p.control.Close()
+	p.readers.Wait()
+}
+
+func (p *Port) receiveSpeech(from netip.AddrPort, packet []byte) {
+	isRTP := len(packet) >= rtpHeaderSize && packet[0]>>6 == 2
+	if m := p.member.Load(); m != nil && isRTP {
+		m.receiveSpeech(from, packet, binary.BigEndian.Uint32(packet[8:]))
+	}
+}
+
+func (p *Port) receiveControl(from netip.AddrPort, datagram []byte) {
+	messages, err := floor.Parse(datagram)
+	if err != nil {
+		return
+	}
+	for _, message := range messages {
+		if !message.Kind.IsCallControl() {
+			if m := p.member.Load(); m != nil {
+				m.receiveFloor(from, message)
+			}
+		} else if p.onCallControl != nil && from == p.peer.Load().Floor {
+			p.onCallControl(message)
+		}
+	}
+}
+
+func read(conn *net.UDPConn, handle func(from netip.AddrPort, data []byte)) {
+	buffer := make([]byte, maxDatagram)
+	for {
+		n, from, err := conn.ReadFromUDPAddrPort(buffer)
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err == nil {
+			handle(unmap(from), buffer[:n])
+		}
+	}
+}
+
+// write treats a failure as the network would: the datagram is lost.
+func write(conn *net.UDPConn, data []byte, to netip.AddrPort) {
+	if to.IsValid() {
+		_, _ = conn.WriteToUDPAddrPort(data, to)
+	}
+}
+
+func localAddr(conn *net.UDPConn) netip.AddrPort {
+	return unmap(conn.LocalAddr().(*net.UDPAddr).AddrPort())
+}
+
+func unmap(a netip.AddrPort) netip.AddrPort { return netip.AddrPortFrom(a.Addr().Unmap(), a.Port()) }
