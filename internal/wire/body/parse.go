@@ -58,10 +58,12 @@ func appendPart(parts Parts, p Part, nesting int) (Parts, error) {
 		return nil, errors.New("its Content-Type names no boundary")
 	}
 	reader := multipart.NewReader(bytes.NewReader(p.Data), boundary[1]+boundary[2])
+	// The reader also reports a proper end if the data stops in a part's headers.
+	closed := bytes.Contains(p.Data, []byte("--"+boundary[1]+boundary[2]+"--"))
 	for {
 		child, err := readPart(reader)
 		switch {
-		case err == io.EOF: //nolint:errorlint // only the bare value means a proper end
+		case err == io.EOF && closed: //nolint:errorlint // only the bare value means a proper end
 			return parts, nil
 		case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, errors.New("it ends before its closing boundary")

@@ -59,7 +59,10 @@ var (
 )
 
 // earlyIDs maps the field IDs used before version 13.3.0 to today's.
-var earlyIDs = map[uint8]uint8{102: 0, 103: 1, 104: 2, 105: 3, 106: 4, 108: 5, 109: 6, 111: 8, 113: 10, 115: 12, 116: 13}
+var earlyIDs = map[uint8]uint8{
+	102: 0, 103: 1, 104: 2, 105: 3, 106: 4, 108: 5, 109: 6,
+	110: 7, 111: 8, 112: 9, 113: 10, 114: 11, 115: 12, 116: 13,
+}
 
 // The fields of pre-established session call control (TS 24.380 8.3.3).
 var (

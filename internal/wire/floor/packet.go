@@ -119,22 +119,40 @@ func parseMessage(packet []byte) (Message, bool) {
 }
 
 func (m *Message) readFields(data []byte) {
+	fields, _ := splitFields(data)
+	for _, raw := range fields {
+		for _, f := range layouts[m.Kind] {
+			if f.id == m.Kind.currentID(raw.id) && len(raw.value) >= f.minSize {
+				f.read(m, raw.value)
+			}
+		}
+	}
+}
+
+type rawField struct {
+	id    uint8
+	value []byte
+}
+
+// splitFields stops at a field that runs past the end, and then reports false.
+func splitFields(data []byte) (fields []rawField, whole bool) {
 	for len(data) >= 4 {
 		id, start, size := data[0], 2, int(data[1])
 		if id >= firstLongID {
 			start, size = 3, int(get16(data[1:]))
 		}
 		if start+size > len(data) {
-			return
+			return fields, false
 		}
-		if current, ok := earlyIDs[id]; ok && !m.Kind.IsCallControl() {
-			id = current
-		}
-		for _, f := range layouts[m.Kind] {
-			if f.id == id && size >= f.minSize {
-				f.read(m, data[start:start+size])
-			}
-		}
+		fields = append(fields, rawField{id, data[start : start+size]})
 		data = data[min(padded(start+size), len(data)):]
 	}
+	return fields, true
+}
+
+func (k Kind) currentID(id uint8) uint8 {
+	if current, ok := earlyIDs[id]; ok && !k.IsCallControl() {
+		return current
+	}
+	return id
 }

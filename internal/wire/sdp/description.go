@@ -86,6 +86,13 @@ func (d Description) layout() []stream {
 	return streams
 }
 
+// WithoutFloor returns the description with its floor stream, if it has one, at
+// port 0: an m-line once offered stays (RFC 3264 8.2).
+func (d Description) WithoutFloor() Description {
+	d.streams, d.Floor = d.layout(), nil
+	return d
+}
+
 // MediaLines returns the numbers, from 1, of the speech and floor m-lines, as a
 // Connect message names them. Without a floor stream, floor is 0.
 func (d Description) MediaLines() (speech, floor int) {

@@ -3,6 +3,8 @@ package sdp
 import (
 	"errors"
 	"fmt"
+	"hash/fnv"
+	"strconv"
 	"strings"
 
 	pion "github.com/pion/sdp/v3"
@@ -66,7 +68,7 @@ func split(source string) (origin string, sections []*section, err error) {
 		fields := strings.Fields(value)
 		switch {
 		case letter == "o" && len(fields) >= 3:
-			origin = "o=- " + fields[1] + " " + fields[2] + " IN IP4 0.0.0.0"
+			origin = fmt.Sprintf("o=- %d %d IN IP4 0.0.0.0", originNumber(fields[1]), originNumber(fields[2]))
 		case letter == "c":
 			current.connection = "c=" + strings.ToUpper(strings.Join(fields, " "))
 		case letter == "a" && value != "":
@@ -79,4 +81,15 @@ func split(source string) (origin string, sections []*section, err error) {
 		}
 	}
 	return origin, sections, nil
+}
+
+// originNumber reads a session ID or version. One that is no 64-bit number is
+// hashed, so that a change to it still shows.
+func originNumber(s string) uint64 {
+	if n, err := strconv.ParseUint(s, 10, 64); err == nil {
+		return n
+	}
+	hash := fnv.New64a()
+	hash.Write([]byte(s))
+	return hash.Sum64()
 }

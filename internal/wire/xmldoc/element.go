@@ -15,6 +15,7 @@ import "strings"
 // trimmed. For writing, a name may carry a prefix.
 type Element struct {
 	Name     string
+	Space    string // the namespace, once parsed; for writing, see With
 	Attrs    []Attr
 	Text     string
 	Children []*Element

@@ -94,7 +94,7 @@ func readElement(decoder *xml.Decoder, start xml.StartElement, depth int) (*Elem
 	if depth > MaxDepth {
 		return nil, fmt.Errorf("elements are nested more than %d deep", MaxDepth)
 	}
-	e := &Element{Name: start.Name.Local}
+	e := &Element{Name: start.Name.Local, Space: start.Name.Space}
 	for _, attr := range start.Attr {
 		if attr.Name.Space != "xmlns" && attr.Name.Local != "xmlns" {
 			e.Attrs = append(e.Attrs, Attr{attr.Name.Local, strings.TrimSpace(attr.Value)})
