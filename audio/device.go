@@ -12,7 +12,6 @@ import (
 
 	"github.com/mcptt/mcptt/audio/internal/protect"
 	"github.com/mcptt/mcptt/audio/internal/sound"
-	"github.com/mcptt/mcptt/audio/internal/wav"
 )
 
 // The names of Options that are not a device's.
@@ -20,6 +19,8 @@ const (
 	nameNone = "none"
 	nameTone = "tone"
 )
+
+const noticeLost = "The %s has stopped working; reconnect it and choose it again, or choose another"
 
 // Options says where a Device's sound comes from and goes to.
 type Options struct {
@@ -60,7 +61,9 @@ type Device struct {
 	ledger   protect.Ledger
 	notices  noticeBoard
 
-	closers []func() error
+	changing sync.Mutex // held while an input, an output or a recording is opened or closed
+	output   *output    // nil after Close
+
 	close   func() error
 	running sync.WaitGroup // the players of all streams
 
@@ -72,19 +75,22 @@ type Device struct {
 // Open opens an input and an output. If "default" cannot be had it carries on
 // with "none" and adds a notice; any other name that fails is an error.
 func Open(options Options) (*Device, error) {
-	d := new(Device)
+	d := &Device{output: new(output)}
 	d.close = sync.OnceValue(d.shutDown)
-	d.recorder.notices = &d.notices
-	if options.Monitor != nil {
-		d.recorder.add(options.Monitor, "The audio monitor has stopped: %v")
-	}
+	d.recorder.notices, d.recorder.monitor = &d.notices, options.Monitor
+	d.input.source.Store(newInputSource(nameNone))
 
-	input, output := cmp.Or(options.Input, nameNone), cmp.Or(options.Output, nameNone)
-	if err := d.openInput(input); err != nil {
-		return nil, fmt.Errorf("audio input %q: %w", input, err)
-	}
-	if err := d.openOutput(output, input); err != nil {
-		return nil, errors.Join(fmt.Errorf("audio output %q: %w", output, err), d.Close())
+	for _, side := range []struct {
+		name, what string
+		set        func(string) error
+	}{{options.Input, "microphone", d.SetInput}, {options.Output, "loudspeaker", d.SetOutput}} {
+		switch err := side.set(side.name); {
+		case err == nil:
+		case strings.EqualFold(side.name, sound.Default):
+			d.notices.add("No %s: %v", side.what, errors.Unwrap(err))
+		default:
+			return nil, errors.Join(err, d.Close())
+		}
 	}
 	if err := AMRWB.Available(); err != nil {
 		d.notices.add("Calls use G.711 only. %v", err)
@@ -92,60 +98,17 @@ func Open(options Options) (*Device, error) {
 	return d, nil
 }
 
-func (d *Device) openInput(name string) (err error) {
-	switch {
-	case strings.EqualFold(name, nameNone):
-	case strings.EqualFold(name, nameTone):
-		d.input.tone = true
-	case isWAV(name):
-		d.input.file, err = ReadWAVFile(name)
-	default:
-		d.input.card, err = d.openCard(name, sound.Input, "microphone", d.input.capture, func() {})
+// change sets the input or the output, unless the Device is closed.
+func (d *Device) change(direction sound.Direction, name string, set func(string) error) error {
+	d.changing.Lock()
+	defer d.changing.Unlock()
+	if d.output == nil {
+		return errors.New("the audio device is closed")
 	}
-	return err
-}
-
-func (d *Device) openOutput(name, input string) error {
-	switch {
-	case strings.EqualFold(name, nameNone):
-	case strings.EqualFold(name, nameTone):
-		return errors.New(`only an input can be a tone; use "default", a device name, a .wav file or "none"`)
-	case isWAV(name):
-		if isWAV(input) && sameFile(input, name) {
-			return errors.New("recording would overwrite the input; name another file")
-		}
-		file, err := wav.Create(name, SampleRate)
-		if err != nil {
-			return fmt.Errorf("%w; name a file in a folder that you can write to", err)
-		}
-		d.recorder.add(file, "Recording has stopped (%v); make room on the disk and start again with another file")
-		d.closers = append(d.closers, file.Close)
-	default:
-		card, err := d.openCard(name, sound.Output, "loudspeaker", d.fill, d.loseSpeaker)
-		d.mixer.live.Store(card != nil)
-		return err
+	if err := set(cmp.Or(name, nameNone)); err != nil {
+		return fmt.Errorf("audio %s %q: %w", direction, name, err)
 	}
 	return nil
-}
-
-// openCard returns nil and no error if it has to do without the default device.
-func (d *Device) openCard(name string, direction sound.Direction, what string, process func([]int16), lost func()) (*sound.Stream, error) {
-	if strings.EqualFold(name, sound.Default) {
-		name = sound.Default
-	}
-	card, err := sound.Open(name, direction, SampleRate, process, func() {
-		d.notices.add("The %s has stopped working; reconnect it and start the program again", what)
-		lost()
-	})
-	switch {
-	case err == nil:
-		d.closers = append(d.closers, card.Close)
-	case name == sound.Default:
-		d.notices.add("No %s: %v", what, err)
-	default:
-		return nil, err
-	}
-	return card, nil
 }
 
 func isWAV(name string) bool { return strings.EqualFold(filepath.Ext(name), ".wav") }
@@ -180,11 +143,11 @@ func (d *Device) shutDown() error {
 	}
 	d.running.Wait()
 
-	var errs []error
-	for _, closer := range d.closers {
-		errs = append(errs, closer())
-	}
-	return errors.Join(errs...)
+	d.changing.Lock()
+	defer d.changing.Unlock()
+	err := errors.Join(d.input.replace(newInputSource(nameNone)), d.replaceOutput(new(output)))
+	d.output = nil
+	return err
 }
 
 // currentStreams returns a list that the caller must not change.
@@ -204,6 +167,7 @@ func (d *Device) adopt(s *Stream) bool {
 	d.streams = append(slices.Clip(d.streams), s)
 	d.running.Go(func() {
 		s.player.run()
+		s.endRecording()
 		d.mu.Lock()
 		defer d.mu.Unlock()
 		d.streams = slices.DeleteFunc(slices.Clone(d.streams), func(other *Stream) bool { return other == s })

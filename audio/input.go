@@ -2,31 +2,72 @@ package audio
 
 import (
 	"slices"
+	"strings"
 	"sync"
-	"time"
+	"sync/atomic"
 
-	"github.com/mcptt/mcptt/audio/internal/codec"
 	"github.com/mcptt/mcptt/audio/internal/sound"
 )
 
-const (
-	frameTime = codec.FrameSamples * time.Second / SampleRate
-	// maxBacklog is how many frames a sender makes up for after a hold-up.
-	maxBacklog = 50
-)
-
-// frame is the sound of one packet.
-type frame [codec.FrameSamples]int16
-
-// input is a Device's input: a sound card, a tone, or a file and then silence.
+// input is where the sound comes from when Talk is given no Source.
 type input struct {
-	card  *sound.Stream
-	tone  bool
-	file  []int16
-	meter meter
+	source atomic.Pointer[inputSource]
+	muted  atomic.Bool
+	meter  meter
 
 	mu   sync.Mutex
 	taps []*tap
+}
+
+// inputSource is a sound card, a tone, or a file and then silence.
+type inputSource struct {
+	name     string
+	card     *sound.Stream
+	tone     bool
+	file     []int16
+	replaced chan struct{}
+}
+
+func newInputSource(name string) *inputSource {
+	return &inputSource{name: name, replaced: make(chan struct{})}
+}
+
+// SetInput changes the input, in the middle of a talk too. The name is as in
+// Options. After an error the input is as it was. It must not be called from a hook.
+func (d *Device) SetInput(name string) error {
+	return d.change(sound.Input, name, d.setInput)
+}
+
+func (d *Device) setInput(name string) (err error) {
+	if old := d.input.source.Load(); name == old.name && old.card.Working() {
+		return nil
+	}
+	src := newInputSource(name)
+	switch {
+	case strings.EqualFold(name, nameNone):
+	case strings.EqualFold(name, nameTone):
+		src.tone = true
+	case isWAV(name):
+		src.file, err = ReadWAVFile(name)
+	default:
+		src.card, err = sound.Open(name, sound.Input, SampleRate,
+			func(samples []int16) { d.input.capture(src, samples) },
+			func() { d.notices.add(noticeLost, "microphone") })
+	}
+	if err != nil {
+		return err
+	}
+	if err := d.input.replace(src); err != nil {
+		d.notices.add("The previous audio input did not close properly: %v", err)
+	}
+	return nil
+}
+
+// replace starts using src, and closes the source that was in use.
+func (in *input) replace(src *inputSource) error {
+	old := in.source.Swap(src)
+	close(old.replaced)
+	return old.card.Close()
 }
 
 // tap gathers the sound card's blocks into frames for one talker.
@@ -37,7 +78,10 @@ type tap struct {
 }
 
 // capture takes the sound card's next block. With nobody talking it is dropped.
-func (in *input) capture(samples []int16) {
+func (in *input) capture(from *inputSource, samples []int16) {
+	if from != in.source.Load() {
+		return
+	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for _, t := range in.taps {
@@ -56,17 +100,25 @@ func (in *input) capture(samples []int16) {
 
 // feed calls send with each frame of the input as its time comes, until stop is closed.
 func (in *input) feed(stop <-chan struct{}, send func(*frame)) {
-	var src Source = &paddedSource{in.file}
-	if in.tone {
-		src = new(toneSource)
+	for {
+		from := in.source.Load()
+		var src Source = &paddedSource{from.file}
+		if from.tone {
+			src = new(toneSource)
+		}
+		if from.card == nil || in.feedCard(from, stop, send) {
+			_ = pace(src, stop, from.replaced, send) // neither source ends or fails
+		}
+		select {
+		case <-stop:
+			return
+		default:
+		}
 	}
-	if in.card != nil {
-		in.feedCard(stop, send) // if the card is lost, silence follows
-	}
-	_ = pace(src, stop, send) // neither source ends or fails
 }
 
-func (in *input) feedCard(stop <-chan struct{}, send func(*frame)) {
+// feedCard reports whether it has returned because the card was lost.
+func (in *input) feedCard(from *inputSource, stop <-chan struct{}, send func(*frame)) (lost bool) {
 	t := &tap{frames: make(chan frame, maxBacklog)}
 	in.mu.Lock()
 	in.taps = append(in.taps, t)
@@ -82,53 +134,12 @@ func (in *input) feedCard(stop <-chan struct{}, send func(*frame)) {
 		select {
 		case f = <-t.frames:
 			send(&f)
-		case <-in.card.Lost():
-			return
+		case <-from.card.Lost():
+			return true
+		case <-from.replaced:
+			return false
 		case <-stop:
-			return
+			return false
 		}
 	}
-}
-
-// pace calls send with a frame of src every 20 ms. It returns nil when stop is
-// closed, and otherwise the error that ended src.
-func pace(src Source, stop <-chan struct{}, send func(*frame)) error {
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	var f frame
-	for due := time.Now(); ; {
-		select {
-		case <-stop:
-			return nil
-		case <-timer.C:
-		}
-		filled, err := readFrame(src, &f)
-		if filled > 0 || err == nil {
-			send(&f)
-		}
-		if err != nil {
-			return err
-		}
-		if due = due.Add(frameTime); time.Since(due) > maxBacklog*frameTime {
-			due = time.Now()
-		}
-		timer.Reset(time.Until(due))
-	}
-}
-
-// readFrame fills f from src, and with silence where src has no more.
-func readFrame(src Source, f *frame) (filled int, err error) {
-	for n := 1; n > 0 && err == nil && filled < len(f); filled += n {
-		n, err = src.Read(f[filled:])
-	}
-	clear(f[filled:])
-	return filled, err
-}
-
-// paddedSource reads some samples and then has nothing, but never ends.
-type paddedSource sampleSource
-
-func (s *paddedSource) Read(samples []int16) (int, error) {
-	n, _ := (*sampleSource)(s).Read(samples)
-	return n, nil
 }

@@ -10,19 +10,23 @@ import (
 
 // mixer is the state of a Device's loudspeaker.
 type mixer struct {
-	live  atomic.Bool // a sound card is calling Device.fill
-	meter meter
+	speaker atomic.Pointer[output] // the one whose sound card is playing, if any
+	meter   meter
 
 	mu     sync.Mutex
 	voices []*voice
+	volume fader
 }
+
+// live reports whether a sound card is asking for sound.
+func (m *mixer) live() bool { return m.speaker.Load() != nil }
 
 // Play starts a tone, unless it is playing already.
 func (d *Device) Play(tone Tone) {
 	m := &d.mixer
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.live.Load() && !slices.ContainsFunc(m.voices, func(v *voice) bool { return v.tone == tone }) {
+	if m.live() && !slices.ContainsFunc(m.voices, func(v *voice) bool { return v.tone == tone }) {
 		notes, repeats := tone.score()
 		m.voices = append(m.voices, &voice{tone: tone, notes: notes, repeats: repeats})
 	}
@@ -37,9 +41,9 @@ func (d *Device) Stop(tone Tone) {
 }
 
 // fill adds the speech of every stream and the tones to the sound card's next block.
-func (d *Device) fill(out []int16) {
+func (d *Device) fill(o *output, out []int16) {
 	m := &d.mixer
-	if !m.live.Load() {
+	if o != m.speaker.Load() {
 		return
 	}
 	now := time.Now()
@@ -48,13 +52,20 @@ func (d *Device) fill(out []int16) {
 	}
 	m.mu.Lock()
 	m.voices = slices.DeleteFunc(m.voices, func(v *voice) bool { return !v.mixInto(out) })
+	m.volume.apply(out)
 	m.mu.Unlock()
 	m.meter.observe(loudness(out))
 }
 
-// loseSpeaker has the streams carry on without the sound card's clock.
-func (d *Device) loseSpeaker() {
-	d.mixer.live.Store(false)
+// speakerChanged has the streams carry on by themselves if the sound card has gone.
+func (d *Device) speakerChanged() {
+	m := &d.mixer
+	if m.live() {
+		return
+	}
+	m.mu.Lock()
+	m.voices = nil
+	m.mu.Unlock()
 	for _, s := range d.currentStreams() {
 		s.player.wake()
 	}

@@ -17,9 +17,11 @@ type player struct {
 	mu      sync.Mutex
 	decoder codec.Decoder // nil between bursts
 	heard   bool
-	track   track
-	pcm     []int16
-	rest    []int16 // the part of pcm that the sound card has not taken
+	gain    fader
+	// The burst's places in the recorders of the Device and of the Stream.
+	output, recording track
+	pcm               []int16
+	rest              []int16 // the part of pcm that the sound card has not taken
 }
 
 func (p *player) wake() {
@@ -55,7 +57,7 @@ func (p *player) catchUp() (until time.Time, finished bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	s := p.stream
-	for more := !s.device.mixer.live.Load(); more; {
+	for more := !s.device.mixer.live(); more; {
 		until, more = p.step(time.Now(), false)
 	}
 	s.mu.Lock()
@@ -97,7 +99,7 @@ func (p *player) step(now time.Time, live bool) (until time.Time, more bool) {
 		p.play(step, live)
 	case step.Action == jitter.Conceal:
 		p.pcm = p.decoder.Conceal(p.pcm[:0], step.Samples)
-		p.emit()
+		p.emit(live)
 	}
 	return time.Time{}, true
 }
@@ -109,17 +111,16 @@ func (p *player) start(format codec.Format) {
 		d.notices.add("Speech cannot be played: %v", err)
 		return
 	}
-	d.recorder.begin(&p.track)
+	p.gain.settle()
+	d.recorder.begin(&p.output)
+	p.stream.recorder.begin(&p.recording)
 }
 
 func (p *player) play(step jitter.Step, live bool) {
 	s := p.stream
 	p.pcm = p.decoder.Decode(p.pcm[:0], step.Payload)
 	level := loudness(p.pcm)
-	if !live {
-		s.device.mixer.meter.observe(level)
-	}
-	p.emit()
+	p.emit(live)
 	if live {
 		s.mu.Lock()
 		if p.buffer.Hurry(level < audible) {
@@ -135,16 +136,23 @@ func (p *player) play(step jitter.Step, live bool) {
 	}
 }
 
-func (p *player) emit() {
-	p.rest = p.pcm
-	p.stream.device.recorder.write(&p.track, p.pcm)
+func (p *player) emit(live bool) {
+	s := p.stream
+	s.recorder.write(&p.recording, p.pcm)
+	p.gain.apply(p.pcm)
+	s.device.recorder.write(&p.output, p.pcm)
+	if p.rest = p.pcm; !live {
+		p.rest = nil
+		s.device.mixer.meter.observe(loudness(p.pcm))
+	}
 }
 
 func (p *player) end(burst Burst) {
 	s := p.stream
 	if p.decoder != nil {
 		p.decoder.Close()
-		s.device.recorder.end(&p.track)
+		s.device.recorder.end(&p.output)
+		s.recorder.end(&p.recording)
 	}
 	if p.heard && s.hooks.Ended != nil {
 		s.hooks.Ended(burst)

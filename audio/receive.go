@@ -31,18 +31,14 @@ type receiver struct {
 	reportedAt time.Time
 }
 
-func (r *receiver) run() {
-	s := r.stream
+func (r *receiver) run(conn Conn) {
 	for {
-		n, from, err := s.conn.ReadFromUDPAddrPort(r.wire[:])
+		n, from, err := conn.ReadFromUDPAddrPort(r.wire[:])
 		if err == nil {
 			r.handle(r.wire[:n], from.Addr(), time.Now())
 			continue
 		}
-		s.mu.Lock()
-		closed := s.closed
-		s.mu.Unlock()
-		if closed || errors.Is(err, net.ErrClosed) {
+		if errors.Is(err, net.ErrClosed) || r.stream.isClosed() {
 			return
 		}
 		time.Sleep(readRetry)
@@ -51,10 +47,14 @@ func (r *receiver) run() {
 
 func (r *receiver) handle(data []byte, from netip.Addr, now time.Time) {
 	s := r.stream
+	if isRTCP(data) {
+		r.readReport(data, from, now)
+		return
+	}
 	if !r.queue(data, from, now) {
 		return
 	}
-	if !s.device.mixer.live.Load() {
+	if !s.device.mixer.live() {
 		s.player.wake()
 	}
 	if s.hooks.Receiving != nil && now.Sub(r.reportedAt) >= receivingInterval {
@@ -69,7 +69,7 @@ func (r *receiver) queue(data []byte, from netip.Addr, now time.Time) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	l := s.link.Load()
-	if l == nil || !l.receive || from.Unmap().WithZone("") != l.remote.Addr().WithZone("") || !isRTP(data) {
+	if l == nil || !l.receive || !sameHost(from, l.remote) || !isRTP(data) {
 		return false
 	}
 	if l.srtp != nil {
@@ -80,11 +80,12 @@ func (r *receiver) queue(data []byte, from netip.Addr, now time.Time) bool {
 		}
 	}
 	p := &r.packet
-	if p.Unmarshal(data) != nil || p.PayloadType != l.payloadType {
+	if p.Unmarshal(data) != nil {
 		return false
 	}
+	s.reporter.book.Received(p.SSRC, p.SequenceNumber)
 	info, ok := l.format.Inspect(p.Payload)
-	if !ok {
+	if !ok || p.PayloadType != l.payloadType {
 		return false
 	}
 
@@ -107,7 +108,14 @@ func (r *receiver) queue(data []byte, from netip.Addr, now time.Time) bool {
 	return true
 }
 
-// isRTP tells RTP from RTCP (RFC 5761 section 4), STUN and keep-alives.
-func isRTP(data []byte) bool {
-	return len(data) >= rtpHeaderSize && data[0]>>6 == rtpVersion && (data[1] < 192 || data[1] > 223)
+func sameHost(from netip.Addr, peer netip.AddrPort) bool {
+	return from.Unmap().WithZone("") == peer.Addr().WithZone("")
+}
+
+// isRTP tells RTP from STUN and keep-alives.
+func isRTP(data []byte) bool { return len(data) >= rtpHeaderSize && data[0]>>6 == rtpVersion }
+
+// isRTCP tells RTCP from RTP (RFC 5761 section 4).
+func isRTCP(data []byte) bool {
+	return len(data) >= 2 && data[0]>>6 == rtpVersion && data[1] >= 192 && data[1] <= 223
 }

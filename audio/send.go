@@ -33,6 +33,7 @@ type sender struct {
 	sentAt  time.Time
 	encoder codec.Encoder // nil between bursts
 	format  codec.Format  // the encoder's
+	track   track         // the burst's place in the Stream's recorder
 
 	plain, sealed []byte
 }
@@ -54,7 +55,7 @@ func (s *Stream) Talk(src Source, ssrc uint32, done func()) {
 			s.device.input.feed(stop, send)
 			return
 		}
-		if err := pace(src, stop, send); err != nil && !errors.Is(err, io.EOF) {
+		if err := pace(src, stop, nil, send); err != nil && !errors.Is(err, io.EOF) {
 			s.device.notices.add("The sound being sent broke off: %v", err)
 		}
 		if s.sender.finish(stop) && done != nil {
@@ -77,10 +78,7 @@ func (s *sender) begin(ssrc uint32) chan struct{} {
 	if s.closed {
 		return nil
 	}
-	for s.ownSSRC == 0 {
-		s.ownSSRC = rand.Uint32()
-	}
-	if ssrc = cmp.Or(ssrc, s.ownSSRC); ssrc != s.header.SSRC {
+	if ssrc = cmp.Or(ssrc, s.own()); ssrc != s.header.SSRC {
 		s.endBurst()
 		// Starting in the lower half keeps the first wrap, which a receiver
 		// must not miss (RFC 3711 3.3.1), at least ten minutes away.
@@ -92,6 +90,20 @@ func (s *sender) begin(ssrc uint32) chan struct{} {
 	}
 	s.stop = make(chan struct{})
 	return s.stop
+}
+
+func (s *sender) own() uint32 {
+	for s.ownSSRC == 0 {
+		s.ownSSRC = rand.Uint32()
+	}
+	return s.ownSSRC
+}
+
+// ssrc returns the SSRC that the far end knows us by.
+func (s *sender) ssrc() uint32 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return cmp.Or(s.header.SSRC, s.own())
 }
 
 // send sends a frame, if talk is still the current one.
@@ -106,16 +118,21 @@ func (s *sender) send(talk chan struct{}, f *frame) {
 		s.endBurst()
 		return
 	}
+	if s.stream.device.input.muted.Load() {
+		clear(f[:])
+	}
 	packet, err := s.pack(l, f)
 	if err != nil {
 		s.stream.device.notices.add("Speech cannot be sent: %v", err)
 		return
 	}
 	s.stream.device.input.meter.observe(loudness(f[:]))
+	s.stream.reporter.book.Sent(s.sentAt, s.header.SSRC, s.header.Timestamp, len(s.plain)-rtpHeaderSize)
 	// A packet that the network refuses is like one that it loses.
 	if _, err := s.stream.conn.WriteToUDPAddrPort(packet, l.remote); err == nil {
 		s.sent.Add(1)
 	}
+	s.stream.recorder.write(&s.track, f[:])
 }
 
 func (s *sender) pack(l *link, f *frame) (packet []byte, err error) {
@@ -129,6 +146,7 @@ func (s *sender) pack(l *link, f *frame) (packet []byte, err error) {
 			return nil, err
 		}
 		s.format = l.format
+		s.stream.recorder.begin(&s.track)
 		frames = max(1, uint32(now.Sub(s.sentAt)/frameTime)) // RFC 3550 5.1: the clock runs on in silence
 	}
 	s.sentAt = now
@@ -188,5 +206,6 @@ func (s *sender) endBurst() {
 	if s.encoder != nil {
 		s.encoder.Close()
 		s.encoder = nil
+		s.stream.recorder.end(&s.track)
 	}
 }

@@ -1,7 +1,6 @@
 package audio
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
 	"strings"
@@ -53,6 +52,23 @@ type Protection struct {
 	// which key. The first authentic packet may then be under either, and if it
 	// is under Send, the two change places.
 	Swappable bool
+	// Talker, if not nil, makes this group speech, where each talker has a key
+	// and packets carry the rollover counter. It returns the key for a packet's
+	// MKI, which is as long as ours, and takes the place of Receive. It is asked
+	// until a packet under that MKI is authentic, and again after each Configure.
+	// It must not block, keep mki, or call the Stream.
+	Talker func(mki []byte) (MasterKey, bool)
+}
+
+func (p *Protection) config() protect.Config {
+	config := protect.Config{MKI: p.MKI, Send: protect.Key(p.Send), Receive: protect.Key(p.Receive), Swappable: p.Swappable}
+	if talker := p.Talker; talker != nil {
+		config.Talker = func(mki []byte) (protect.Key, bool) {
+			key, known := talker(mki)
+			return protect.Key(key), known
+		}
+	}
+	return config
 }
 
 // Session is what offer and answer have agreed for the speech of a call.
@@ -65,64 +81,10 @@ type Session struct {
 	// Protection is nil for clear RTP. Otherwise clear packets are never sent or played.
 	Protection        *Protection
 	NoSend, NoReceive bool
-}
 
-// link is a Session that has been checked and made ready. It never changes.
-type link struct {
-	remote        netip.AddrPort
-	format        codec.Format
-	payloadType   uint8
-	modes         uint16           // a bit for each AMR-WB mode that we may send
-	srtp          *protect.Context // nil for clear RTP
-	send, receive bool
-}
-
-// newLink keeps the SRTP context previous if the keys are the same.
-func newLink(s Session, ledger *protect.Ledger, previous *protect.Context) (*link, error) {
-	format, err := s.Codec.format(s.OctetAlign)
-	switch {
-	case err != nil:
-		return nil, err
-	case !s.Remote.IsValid():
-		return nil, errors.New("the session has no remote address")
-	case s.PayloadType > 127:
-		return nil, fmt.Errorf("RTP payload type %d is above 127", s.PayloadType)
-	}
-	address := s.Remote.Addr().Unmap()
-	l := &link{
-		remote:      netip.AddrPortFrom(address, s.Remote.Port()),
-		format:      format,
-		payloadType: s.PayloadType,
-		// RFC 3264 8.2 and 8.4: port 0 and the unspecified address want nothing sent.
-		send:    !s.NoSend && s.Remote.Port() != 0 && !address.IsUnspecified(),
-		receive: !s.NoReceive,
-	}
-	for _, mode := range s.Modes {
-		if mode < 0 || mode > amrwb.MaxMode {
-			return nil, fmt.Errorf("AMR-WB has modes 0 to %d, not %d", amrwb.MaxMode, mode)
-		}
-		l.modes |= 1 << mode
-	}
-	if l.modes == 0 {
-		l.modes = 1<<(amrwb.MaxMode+1) - 1
-	}
-	if p := s.Protection; p != nil {
-		config := protect.Config{MKI: p.MKI, Send: protect.Key(p.Send), Receive: protect.Key(p.Receive), Swappable: p.Swappable}
-		if l.srtp, err = protect.New(config, ledger, previous); err != nil {
-			return nil, err
-		}
-	}
-	return l, nil
-}
-
-// mode returns the best AMR-WB mode that is allowed and not above the peer's
-// request (RFC 4867 4.3.1), or else the lowest that is allowed.
-func (l *link) mode(request int) int {
-	best := -1
-	for mode := range amrwb.MaxMode + 1 {
-		if l.modes&(1<<mode) != 0 && (best < 0 || mode <= request) {
-			best = mode
-		}
-	}
-	return best
+	// RTCP is where reports go. If it is not set, none are sent or read.
+	RTCP netip.AddrPort
+	// RTCPProtection holds the keys for SRTCP with the server, which group speech
+	// needs for reports. If it is nil they are protected as the speech is.
+	RTCPProtection *Protection
 }

@@ -1,6 +1,7 @@
 package audio
 
 import (
+	"cmp"
 	"errors"
 	"net/netip"
 	"sync"
@@ -8,7 +9,6 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/audio/internal/amrwb"
-	"github.com/mcptt/mcptt/audio/internal/protect"
 )
 
 // The speech of a Stream takes this way, and allocates nothing per packet:
@@ -19,7 +19,9 @@ import (
 // which reads without a lock and queues under Stream.mu. The player takes from
 // that queue under player.mu: on the sound card's thread if there is one, and
 // else on a goroutine of its own. Hooks are called with neither Stream.mu nor
-// sender.mu held, so they may call any method of the Stream.
+// sender.mu held, so they may call any method of the Stream but Record.
+
+var errStreamClosed = errors.New("the audio stream is closed")
 
 // Conn is a UDP socket, such as a *net.UDPConn.
 type Conn interface {
@@ -53,22 +55,25 @@ type Stats struct {
 	Lost           int           // never came, or came too late to be played
 	Rejected       int           // failed SRTP authentication or its replay check
 	Jitter         time.Duration // the interarrival jitter of RFC 3550
+	Far            Report
 }
 
 // Stream sends and receives the speech of one call at a time on one socket.
 type Stream struct {
-	device *Device
-	conn   Conn
-	hooks  Hooks
-	sender sender
-	player player
-	close  func() error
+	device   *Device
+	conn     Conn
+	hooks    Hooks
+	sender   sender
+	player   player
+	reporter reporter
+	recorder recorder
+	close    func() error
 
 	link    atomic.Pointer[link] // nil between calls; changed under mu
 	request atomic.Int32         // the AMR-WB mode that the peer wants
 
 	mu     sync.Mutex
-	srtp   *protect.Context // the latest, kept in case its keys come again
+	latest contexts // kept in case their keys come again
 	stats  Stats
 	closed bool
 }
@@ -79,10 +84,10 @@ func (d *Device) NewStream(conn Conn, hooks Hooks) *Stream {
 	s := &Stream{device: d, conn: conn, hooks: hooks}
 	s.close = sync.OnceValue(s.shutDown)
 	s.request.Store(amrwb.NoRequest)
-	s.sender.stream = s
+	s.sender.stream, s.recorder.notices = s, &d.notices
 	s.player.stream, s.player.woken = s, make(chan struct{}, 1)
 	if d.adopt(s) {
-		go (&receiver{stream: s}).run()
+		go (&receiver{stream: s}).run(conn)
 	} else {
 		_ = s.Close() // the caller's own Close returns the error again
 	}
@@ -96,27 +101,30 @@ func (s *Stream) Configure(session Session) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
-		return errors.New("the audio stream is closed")
+		return errStreamClosed
 	}
-	l, err := newLink(session, &s.device.ledger, s.srtp)
-	s.link.Store(l)
-	if err == nil && l.srtp != nil {
-		s.srtp = l.srtp
+	l, err := newLink(session, &s.device.ledger, s.latest)
+	s.setLink(l)
+	if err == nil {
+		s.latest = contexts{cmp.Or(l.srtp, s.latest.srtp), cmp.Or(l.srtcp, s.latest.srtcp)}
 	}
 	return err
 }
 
 // Suspend ends the call but keeps the socket for the next Configure. Talking
-// stops and Stats starts again; what has been received is still played, with
-// its hooks.
+// and recording stop, and Stats and the gain start again; what has been received
+// is still played, with its hooks.
 func (s *Stream) Suspend() {
 	s.sender.reset()
 	s.mu.Lock()
-	s.link.Store(nil)
+	s.setLink(nil)
 	s.request.Store(amrwb.NoRequest)
 	s.player.buffer.Seal()
 	s.stats = Stats{}
+	s.reporter.book.Reset()
 	s.mu.Unlock()
+	s.SetGain(1)
+	s.endRecording()
 	s.player.wake()
 }
 
@@ -132,24 +140,34 @@ func (s *Stream) statsLocked() Stats {
 	if !s.closed {
 		stats.Lost, stats.Jitter = s.player.buffer.Stats()
 	}
-	stats.Sent = int(s.sender.sent.Load())
+	stats.Sent, stats.Far = int(s.sender.sent.Load()), Report(s.reporter.book.Far())
 	return stats
 }
 
-// Close stops talking and closes the socket. What has been received is still
+func (s *Stream) isClosed() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.closed
+}
+
+// Close stops talking and closes the sockets. What has been received is still
 // played and recorded, which Device.Close waits for.
 func (s *Stream) Close() error { return s.close() }
 
 func (s *Stream) shutDown() error {
 	s.mu.Lock()
 	s.stats = s.statsLocked()
-	s.closed, s.srtp = true, nil
-	s.link.Store(nil)
+	s.closed, s.latest = true, contexts{}
+	rtcpConn := s.reporter.conn
+	s.setLink(nil)
 	s.player.buffer.Seal()
 	s.mu.Unlock()
-	s.player.wake()
 
 	err := s.conn.Close()
+	if rtcpConn != nil {
+		err = errors.Join(err, rtcpConn.Close())
+	}
 	s.sender.close()
+	s.player.wake()
 	return err
 }

@@ -14,8 +14,6 @@ const (
 	// patience is how long a listener that is not live waits for a packet that
 	// a later one has overtaken.
 	patience = 200 * time.Millisecond
-	// startGrace is how much longer a live listener waits for a burst's first packet.
-	startGrace = 40 * time.Millisecond
 	// maxSkip is the longest hold-up, in samples, after which a live listener
 	// drops the late packets to keep its pace. After a longer one words would
 	// go missing, so it plays them late.
@@ -23,7 +21,7 @@ const (
 
 	// A queue that is longer than needed by slack is shortened: in a pause
 	// once it has been so for quietRun packets, and else every loudRun packets.
-	slack    = 60 * time.Millisecond
+	slack    = 20 * time.Millisecond
 	quietRun = 10
 	loudRun  = 250
 )
@@ -94,16 +92,8 @@ func (b *Buffer) Next(now time.Time, live bool) Step {
 
 func (b *Buffer) start(now time.Time, live bool) Step {
 	head := &b.queue[0]
-	var wait time.Duration
-	switch {
-	case live && head.Marker:
-		wait = b.delay.target()
-	case live:
-		wait = b.delay.target() + startGrace
-	case !head.Marker:
-		wait = patience
-	}
-	if until := head.Arrival.Add(wait); head.call == b.call && now.Before(until) {
+	// Without the marker, the burst's first packet may yet come, or we have joined late.
+	if until := head.Arrival.Add(b.delay.target()); (live || !head.Marker) && head.call == b.call && now.Before(until) {
 		return Step{Until: until}
 	}
 

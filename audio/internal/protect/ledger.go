@@ -5,8 +5,8 @@ import (
 	"sync"
 )
 
-// Ledger hands out SRTP packet indices, each only once for a key and an SSRC:
-// a repeat would give away AES-GCM's key stream and authentication key
+// Ledger hands out packet indices, each only once for a key and an SSRC: a
+// repeat would give away AES-GCM's key stream and authentication key
 // (RFC 7714 8.4). It outlives calls, as a key may. The zero value is ready for use.
 type Ledger struct {
 	mu   sync.Mutex
@@ -14,20 +14,21 @@ type Ledger struct {
 }
 
 type account struct {
-	key  fingerprint
+	key  fingerprint // zero for all group keys
 	ssrc uint32
+	rtcp bool
 }
 
 // fingerprint stands for a master key and salt without revealing them.
 type fingerprint [sha256.Size]byte
 
-// take returns the next index. A new account starts at the sequence number given.
-func (l *Ledger) take(a account, first uint16) uint64 {
+// take returns the next index. A new account starts at first.
+func (l *Ledger) take(a account, first uint64) uint64 {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	index, known := l.next[a]
 	if !known {
-		index = uint64(first)
+		index = first
 	}
 	if l.next == nil {
 		l.next = make(map[account]uint64)

@@ -1,31 +1,23 @@
-// Package protect applies SRTP with AEAD_AES_128_GCM and a master key
-// identifier (RFC 7714, TS 33.180 7.5) to the speech of one call. Start with New.
+// Package protect applies SRTP and SRTCP with AEAD_AES_128_GCM and a master key
+// identifier (RFC 7714, TS 33.180 7.5) to one call. Start with New.
 package protect
 
 import (
 	"bytes"
-	"crypto/sha256"
 	"encoding/binary"
-	"fmt"
-	"slices"
 	"sync"
+	"time"
 
 	"github.com/pion/rtp"
-	"github.com/pion/srtp/v3"
 )
 
 const (
-	replayWindow = 1024 // packets
-	rocSize      = 4
-	// Offsets in the RTP header.
+	rocSize = 4
+	// The RTP header.
 	sequenceAt = 2
 	ssrcAt     = 8
+	headerSize = 12
 )
-
-// Key is an SRTP master key with its salt.
-type Key struct{ Key, Salt []byte }
-
-func (k Key) fingerprint() fingerprint { return sha256.Sum256(slices.Concat(k.Key, k.Salt)) }
 
 // Config holds the keys of a call.
 type Config struct {
@@ -34,37 +26,10 @@ type Config struct {
 	// Swappable lets the first authentic packet be under either key. If it is
 	// under ours, the two change places.
 	Swappable bool
-}
-
-// keyed is one master key, ready for use in either direction.
-type keyed struct {
-	fingerprint fingerprint
-	seal        *srtp.Context
-	open        *srtp.Context
-	openWithROC *srtp.Context // for a peer that sends its rollover counter (RFC 4771 RCCm3)
-	ours        map[uint32]bool
-}
-
-func newKeyed(k Key, mki []byte) (*keyed, error) {
-	var err error
-	create := func(options ...srtp.ContextOption) (c *srtp.Context) {
-		if err == nil {
-			options = append(options, srtp.MasterKeyIndicator(mki), srtp.SRTPReplayProtection(replayWindow))
-			c, err = srtp.CreateContext(k.Key, k.Salt, srtp.ProtectionProfileAeadAes128Gcm, options...)
-		}
-		return c
-	}
-	result := &keyed{
-		fingerprint: k.fingerprint(),
-		seal:        create(),
-		open:        create(),
-		openWithROC: create(srtp.RolloverCounterCarryingTransform(srtp.RCCMode3, 1)),
-		ours:        make(map[uint32]bool),
-	}
-	if err != nil {
-		return nil, fmt.Errorf("SRTP needs a key of 16 octets and a salt of 12: %w", err)
-	}
-	return result, nil
+	// Talker, if not nil, makes this group speech. It takes the place of Receive.
+	Talker func(mki []byte) (Key, bool)
+	// SkipRTCP is how many SRTCP indices are left to another user of the key.
+	SkipRTCP uint32
 }
 
 // Context protects both directions of a call. It is safe for concurrent use.
@@ -73,45 +38,63 @@ type Context struct {
 	mki       []byte
 	keys      [2]fingerprint // as configured: send, then receive
 	swappable bool
+	skipRTCP  uint32
+	group     *group // nil in a private call
 
 	mu            sync.Mutex
 	send, receive *keyed
-	settled       *srtp.Context // what opened the first authentic packet
+	settled       bool // a packet has been authentic, so the keys stay where they are
+	layout        use  // what opened the first authentic SRTP packet
 	header        rtp.Header
 }
 
-// New returns a Context for the keys. If previous has the same ones it is
-// returned itself, with its rollover counters and its memory of replays.
+// New returns a Context for the keys. If previous has the same ones, or both
+// are for group speech, it goes on in use, with its rollover counters and its
+// memory of replays.
 func New(config Config, ledger *Ledger, previous *Context) (*Context, error) {
-	keys := [2]fingerprint{config.Send.fingerprint(), config.Receive.fingerprint()}
+	send, err := newKeyed(config.Send, config.MKI)
+	if err != nil {
+		return nil, err
+	}
+	if config.Talker != nil {
+		return newGroup(send, config.Talker, ledger, previous)
+	}
+	receive, err := newKeyed(config.Receive, config.MKI)
+	if err != nil {
+		return nil, err
+	}
+	if receive.fingerprint == send.fingerprint {
+		receive = send
+	}
+	keys := [2]fingerprint{send.fingerprint, receive.fingerprint}
 	if previous != nil && previous.keys == keys && bytes.Equal(previous.mki, config.MKI) {
 		return previous, nil
 	}
-	c := &Context{ledger: ledger, mki: bytes.Clone(config.MKI), keys: keys, swappable: config.Swappable}
-	var err error
-	if c.send, err = newKeyed(config.Send, c.mki); err != nil {
-		return nil, err
-	}
-	c.receive = c.send
-	if keys[0] != keys[1] {
-		if c.receive, err = newKeyed(config.Receive, c.mki); err != nil {
-			return nil, err
-		}
-	}
-	return c, nil
+	return &Context{ledger: ledger, mki: send.mki, keys: keys, swappable: config.Swappable, skipRTCP: config.SkipRTCP, send: send, receive: receive}, nil
 }
 
-// Seal encrypts an RTP packet into dst. It replaces the sequence number if the
-// packet's key and SSRC have been used before and stopped at another.
+// Seal encrypts an RTP packet into dst. It replaces the packet's sequence
+// number where the ledger demands another.
 func (c *Context) Seal(dst, packet []byte) ([]byte, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	ssrc := binary.BigEndian.Uint32(packet[ssrcAt:])
-	index := c.ledger.take(account{c.send.fingerprint, ssrc}, binary.BigEndian.Uint16(packet[sequenceAt:]))
+	u, a, first := sealing, account{key: c.send.fingerprint, ssrc: ssrc}, uint64(binary.BigEndian.Uint16(packet[sequenceAt:]))
+	if c.group != nil {
+		// A group key outlives the process, and the server may give out an SSRC
+		// again. The clock runs faster than the index, so it is past all that an
+		// earlier process has used. The index runs on through a change of key.
+		u, a, first = sealingWithROC, account{ssrc: ssrc}, uint64(time.Now().UnixMilli())
+	}
+	context, err := c.send.context(u)
+	if err != nil {
+		return nil, err
+	}
+	index := c.ledger.take(a, first)
 	binary.BigEndian.PutUint16(packet[sequenceAt:], uint16(index))
-	c.send.seal.SetROC(ssrc, uint32(index>>16))
+	context.SetROC(ssrc, uint32(index>>16))
 	c.send.ours[ssrc] = true
-	return c.send.seal.EncryptRTP(dst, packet, &c.header)
+	return context.EncryptRTP(dst, packet, &c.header)
 }
 
 // Open decrypts an SRTP packet into dst. It reports false for one that is
@@ -119,33 +102,46 @@ func (c *Context) Seal(dst, packet []byte) ([]byte, error) {
 func (c *Context) Open(dst, packet []byte) ([]byte, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if plain, ok := c.openWith(c.receive, dst, packet); ok || c.settled != nil || !c.swappable {
-		return plain, ok
+	switch {
+	case len(packet) < headerSize+len(c.send.mki)+rocSize:
+		return nil, false
+	case c.group != nil:
+		return c.openGroup(dst, packet)
 	}
-	plain, ok := c.openWith(c.send, dst, packet)
+	// The first authentic packet fixes the layout, or else a packet could be
+	// played a second time in the other one.
+	layout := c.layout
+	if layout == undecided {
+		layout = opening
+		if !bytes.HasSuffix(packet, c.send.mki) && bytes.HasSuffix(packet[:len(packet)-rocSize], c.send.mki) {
+			layout = openingWithROC
+		}
+	}
+	plain, ok := c.withPeerKey(func(k *keyed) ([]byte, bool) { return c.decrypt(k, layout, dst, packet) })
 	if ok {
-		c.send, c.receive = c.receive, c.send
+		c.layout = layout
 	}
 	return plain, ok
 }
 
-func (c *Context) openWith(k *keyed, dst, packet []byte) ([]byte, bool) {
-	if len(packet) < ssrcAt+4 || k.ours[binary.BigEndian.Uint32(packet[ssrcAt:])] {
-		return nil, false
-	}
-	// The first authentic packet fixes the layout, or else a packet could be
-	// played a second time in the other one.
-	context := c.settled
+func (c *Context) decrypt(k *keyed, u use, dst, packet []byte) ([]byte, bool) {
+	context := k.opener(u, packet, ssrcAt)
 	if context == nil {
-		context = k.open
-		if !bytes.HasSuffix(packet, c.mki) && bytes.HasSuffix(packet[:len(packet)-rocSize], c.mki) {
-			context = k.openWithROC
-		}
+		return nil, false
 	}
 	plain, err := context.DecryptRTP(dst, packet, &c.header)
-	if err != nil {
-		return nil, false
+	return plain, err == nil
+}
+
+// withPeerKey opens a packet with the receiving key, or with ours while the two
+// may still change places.
+func (c *Context) withPeerKey(open func(*keyed) ([]byte, bool)) ([]byte, bool) {
+	plain, ok := open(c.receive)
+	if !ok && c.swappable && !c.settled {
+		if plain, ok = open(c.send); ok {
+			c.send, c.receive = c.receive, c.send
+		}
 	}
-	c.settled = context
-	return plain, true
+	c.settled = c.settled || ok
+	return plain, ok
 }

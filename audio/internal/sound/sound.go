@@ -90,22 +90,37 @@ func (s *Stream) stalls() bool {
 // Lost is closed when the device has stopped working.
 func (s *Stream) Lost() <-chan struct{} { return s.lost }
 
-// Close plays what the device still holds and releases it.
-func (s *Stream) Close() error {
-	close(s.closing)
-	s.watching.Wait()
+// Working reports whether s is not nil and has not been lost.
+func (s *Stream) Working() bool {
+	if s == nil {
+		return false
+	}
 	select {
 	case <-s.lost:
+		return false
+	default:
+		return true
+	}
+}
+
+// Close plays what the device still holds and releases it. A nil Stream has nothing to close.
+func (s *Stream) Close() error {
+	if s == nil {
+		return nil
+	}
+	close(s.closing)
+	s.watching.Wait()
+	if !s.Working() {
 		_ = s.stop(false) // the loss has been reported already
 		return nil
-	default:
-		return s.stop(true)
 	}
+	return s.stop(true)
 }
 
 // find returns the index of the device that the user means.
 func find(devices []Info, name string, direction Direction) (int, error) {
 	var matches []string
+	wantDefault := strings.EqualFold(name, Default)
 	found := 0
 	for i, d := range devices {
 		usable, isDefault := d.Input, d.DefaultInput
@@ -114,7 +129,7 @@ func find(devices []Info, name string, direction Direction) (int, error) {
 		}
 		switch {
 		case !usable:
-		case name == Default:
+		case wantDefault:
 			if isDefault {
 				return i, nil
 			}
@@ -129,7 +144,7 @@ func find(devices []Info, name string, direction Direction) (int, error) {
 		return found, nil
 	case len(matches) > 1:
 		return 0, fmt.Errorf("several devices match: %q; give more of the name", matches)
-	case name == Default:
+	case wantDefault:
 		return 0, errors.New("no sound device was found; connect one, or name a .wav file instead")
 	}
 	return 0, errors.New("no such device; `mcptt devices` lists them")
