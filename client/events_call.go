@@ -3,7 +3,7 @@ package client
 // CallID numbers a client's calls from 1.
 type CallID int
 
-// Current, given to a command, stands for the call that a user would mean: the
+// Current stands, in a command, for the call that a user would mean: the
 // ringing one for Answer and Reject, otherwise the one made or answered last.
 const Current CallID = 0
 

@@ -52,7 +52,7 @@ func (s *session) nextOffer() sdp.Description {
 		}
 	}
 	if s.remote.Floor == nil {
-		offer.Floor = nil
+		return offer.WithoutFloor()
 	}
 	return offer
 }
