@@ -34,6 +34,9 @@ func TestManualDescribesTheLanguage(t *testing.T) {
 	for _, fault := range lab.Faults() {
 		row(string(fault))
 	}
+	for _, timer := range timers(&lab.Options{}) {
+		row(timer.name)
+	}
 	shorthand := strings.NewReplacer(
 		"call fields", "`call` `type` `floor` `emergency` `alert` `preestablished`",
 		"outcome fields", "`reason` `status` `warning` `text`")

@@ -46,6 +46,7 @@ func wireClaims() map[string][]onWire {
 		"private-tcp":                             {{"alice", `Via: SIP/2.0/UDP`, 0, 0}},
 		"private-reinvite":                        {{"alice", refresh, 2, many}, {"bob", refresh, 2, many}},
 		"private-session-refresh":                 {{"alice", refresh, 3, many}},
+		"private-interval-too-small":              {{"alice", `^SIP/2.0 422 `, 1, many}},
 		"session-refresh":                         {{"alice", refresh, 3, many}},
 		"registration-refresh":                    {{"bob", `^SIP/2.0 200 .*CSeq: \d+ REGISTER`, 3, many}},
 		"codec-amr-wb-octet-aligned":              {{"bob", `^SIP/2.0 200 .*octet-align=1`, 1, many}},

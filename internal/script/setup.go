@@ -140,6 +140,9 @@ type timer struct {
 func timers(opts *lab.Options) []timer {
 	return []timer{
 		{"talk-limit", &opts.TalkLimit},
+		{"hang-time", &opts.HangTime},
+		{"cancel-wait", &opts.CancelWait},
+		{"min-se", &opts.MinSE},
 	}
 }
 
