@@ -74,10 +74,8 @@ func (m *model) idlePane(width int) draw.Box {
 		box.Lines = slices.Concat([]string{headline(style, verdict, text)}, draw.Wrap(explain(c.outcome), width), []string{""})
 	}
 	box.Lines = append(box.Lines, m.nextStep(width)...)
-	if advice := draw.Wrap(m.hint, width); m.calls.last == nil {
-		box.Lines = slices.Concat(box.Lines, []string{""}, advice)
-	} else if len(box.Lines)+len(advice) <= callLines {
-		box.Lines = append(box.Lines, paint(t.dim, advice)...)
+	if m.calls.last == nil {
+		box.Lines = slices.Concat(box.Lines, []string{""}, draw.Wrap(m.hint, width))
 	}
 	return box
 }
@@ -102,7 +100,7 @@ func (m *model) nextStep(width int) []string {
 	switch {
 	case len(chosen) > 1:
 		return append(lines, t.dim.Render("The first to answer gets the call."))
-	case len(m.contacts.names) > 1 && m.calls.last == nil:
+	case len(m.contacts.names) > 1:
 		return append(lines, m.hintText(hint{"↑↓", "choose another"})+"   "+m.hintText(hint{"x", "mark several to call at once"}))
 	}
 	return lines

@@ -73,8 +73,9 @@ func (c *call) setTalker(name string) {
 
 // calls is the client's calls.
 type calls struct {
-	live []*call // the one made, answered or chosen last is last
-	last *call   // the one that ended last
+	live  []*call   // the one made, answered or chosen last is last
+	began time.Time // when the latest did
+	last  *call     // the one that ended last
 }
 
 // find returns the live call with that ID. For any other ID it returns a call

@@ -118,7 +118,7 @@ func (m *model) begin(c *call, info client.CallInfo) tea.Cmd {
 	if len(m.calls.live) == 0 && !info.Emergency {
 		m.states.forgetResting()
 	}
-	m.calls.live = append(m.calls.live, c)
+	m.calls.live, m.calls.began = append(m.calls.live, c), c.since
 	return m.describe(c, info)
 }
 

@@ -49,7 +49,7 @@ func (m *model) floorLine(c *call) string {
 	if m.watching {
 		return "Floor idle"
 	}
-	return "Floor idle: " + m.hintText(hint{"space", "to talk: hold it, or tap on and off"})
+	return "Floor idle · hold " + m.hintText(hint{"space", "to talk, or tap it on and off"})
 }
 
 func (m *model) meterLine(width int) string {

@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -30,23 +32,37 @@ const (
 const logLength = 500
 
 // logbook is the latest entries, oldest first.
-type logbook struct{ entries []entry }
+type logbook struct{ entries []filed }
+
+// filed is an entry, and how many more like it came straight after.
+type filed struct {
+	entry
+	repeats int
+}
 
 // add files an entry by its time, since packets and events reach the screen by
-// different ways.
+// different ways. Repeats are only counted: a server repeats Floor Idle for as
+// long as nobody talks (TS 24.380 timer T7).
 func (l *logbook) add(e entry) {
 	at := len(l.entries)
 	for at > 0 && l.entries[at-1].time.After(e.time) {
 		at--
 	}
-	l.entries = slices.Insert(l.entries, at, e)
+	if at > 0 && l.entries[at-1].kind == e.kind && l.entries[at-1].text == e.text {
+		l.entries[at-1].repeats++
+		return
+	}
+	l.entries = slices.Insert(l.entries, at, filed{entry: e})
 	l.entries = l.entries[max(0, len(l.entries)-logLength):]
 }
 
 func (l *logbook) note(at time.Time, text string) { l.add(entry{at, remark, text}) }
 
-// entryLines draws an entry, wrapped so that all of it can be read.
-func (m *model) entryLines(e entry, width int) []string {
+// unwrapped is a width that no entry reaches.
+const unwrapped = math.MaxInt32
+
+// entryLines draws an entry, wrapped to a width.
+func (m *model) entryLines(e filed, width int) []string {
 	t := m.theme
 	mark, style := "   ", t.plain
 	switch e.kind {
@@ -62,6 +78,9 @@ func (m *model) entryLines(e entry, width int) []string {
 		mark = t.key.Render(" i ")
 	}
 	lead := t.dim.Render(e.time.Format("15:04:05.000")) + " " + mark + " "
+	if e.repeats > 0 {
+		e.text += fmt.Sprintf("  ×%d", e.repeats+1)
+	}
 	// A packet's name and its details are two spaces apart.
 	name, details, found := strings.Cut(e.text, "  ")
 	if found && (e.kind == sent || e.kind == received) && draw.Width(name) <= width/2 {
@@ -70,20 +89,16 @@ func (m *model) entryLines(e entry, width int) []string {
 	return draw.Hang(lead, paint(style, draw.Wrap(e.text, width-draw.Width(lead))))
 }
 
-// logPane draws the end of the log.
+// logPane draws the end of the log, a line for each entry.
 func (m *model) logPane(height int) []string {
-	rows := height - draw.FrameHeight
 	var lines []string
-	for _, e := range slices.Backward(m.log.entries) {
-		if len(lines) >= rows {
-			break
-		}
-		lines = append(m.entryLines(e, m.width-draw.FrameWidth), lines...)
+	for _, e := range m.log.entries[max(0, len(m.log.entries)-height+draw.FrameHeight):] {
+		lines = append(lines, m.entryLines(e, unwrapped)...)
 	}
 	box := draw.Box{
 		Title:  m.theme.strong.Render("Signalling"),
 		Note:   m.hintText(hint{"l", "whole log"}),
-		Lines:  lines[max(0, len(lines)-rows):],
+		Lines:  lines,
 		Border: m.theme.dim,
 	}
 	return box.Render(m.width, height)

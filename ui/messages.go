@@ -15,7 +15,7 @@ type messages struct {
 }
 
 func (ms *messages) dismiss(kind entryKind) {
-	ms.unread.entries = slices.DeleteFunc(ms.unread.entries, func(e entry) bool { return e.kind == kind })
+	ms.unread.entries = slices.DeleteFunc(ms.unread.entries, func(e filed) bool { return e.kind == kind })
 }
 
 // tell shows a notice or an error.
@@ -23,7 +23,7 @@ func (m *model) tell(at time.Time, kind entryKind, text string) {
 	e := entry{at, kind, draw.Inert(text)}
 	m.messages.all.add(e)
 	unread := &m.messages.unread
-	unread.entries = slices.DeleteFunc(unread.entries, func(old entry) bool { return old.text == e.text })
+	unread.entries = slices.DeleteFunc(unread.entries, func(old filed) bool { return old.text == e.text })
 	unread.add(e)
 }
 
@@ -39,7 +39,7 @@ func (m *model) messageLines(limit int) []string {
 		if e.kind == failure {
 			failures = append(failures, draw.Hang(t.bad.Render(" ! "), paint(t.bad, draw.Wrap(e.text, m.width-4)))...)
 		} else if len(notices) <= limit {
-			notices = append(notices, draw.Hang(t.key.Render(" i "), draw.Wrap(e.text, m.width-4))...)
+			notices = append(notices, m.noticeLines(e)...)
 		}
 	}
 	lines := slices.Concat(failures, notices)
@@ -48,6 +48,15 @@ func (m *model) messageLines(limit int) []string {
 		if limit > 0 {
 			lines[limit-1] = draw.Spread(lines[limit-1], m.hintText(hint{"n", "read all"})+" ", m.width)
 		}
+	}
+	return lines
+}
+
+// noticeLines gives a notice one line only, once a call has begun after it.
+func (m *model) noticeLines(e filed) []string {
+	lines := draw.Hang(m.theme.key.Render(" i "), draw.Wrap(e.text, m.width-4))
+	if len(lines) > 1 && e.time.Before(m.calls.began) {
+		return []string{draw.Spread(m.theme.key.Render(" i ")+e.text, m.hintText(hint{"n", "read all"})+" ", m.width)}
 	}
 	return lines
 }

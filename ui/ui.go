@@ -25,7 +25,7 @@ type Options struct {
 	Config *config.Config
 	// Tap, if not nil, sees every packet, as client.Options.Tap does.
 	Tap func(client.Packet)
-	// Hint is a sentence or two of advice, shown while there is no call.
+	// Hint is a sentence or two of advice, shown until the first call.
 	Hint string
 }
 

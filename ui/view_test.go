@@ -243,3 +243,22 @@ func TestLogIsBoundedAndInOrder(t *testing.T) {
 	r.keys("l↑")
 	r.shows("<998>", "-<999>")
 }
+
+func TestRepeatsTakeOneLine(t *testing.T) {
+	r := inCall(t)
+	for range 10 {
+		r.send(entry{r.clock, received, "Floor Idle"})
+	}
+	r.shows("Floor Idle  ×10", "INVITE")
+}
+
+func TestNoticeMakesRoomForACall(t *testing.T) {
+	r := newRig(t)
+	r.send(client.Notice{Stamp: r.stamp(), Text: "No microphone: " + strings.Repeat("and so on ", 10) + "the remedy"})
+	r.shows("the remedy")
+	r.pass(time.Second)
+	r.dial(private, "bob")
+	r.shows("No microphone", "n read all", "-the remedy")
+	r.keys("n")
+	r.shows("the remedy")
+}

@@ -1,0 +1,109 @@
+//go:build interop && unix
+
+package main
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// overSSH runs alice's softphone through OpenSSH. Its sshd serves one connection
+// on a loopback port of the test's, with keys and a configuration of its own.
+func overSSH(t *testing.T, labDir, sshdOptions string) *screen {
+	t.Helper()
+	dir := t.TempDir()
+	in := func(name string) string { return filepath.Join(dir, name) }
+	for _, key := range []string{"host", "user"} {
+		must(t, exec.CommandContext(t.Context(), "ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", in(key)).Run())
+	}
+	hostKey, err := os.ReadFile(in("host.pub"))
+	must(t, err)
+	must(t, os.WriteFile(in("known"), append([]byte("private "), hostKey...), 0o600))
+	must(t, os.WriteFile(in("sshd.conf"), fmt.Appendf(nil, `HostKey %s
+AuthorizedKeysFile %s
+AuthenticationMethods publickey
+StrictModes no
+PermitUserRC no
+DisableForwarding yes
+%s
+`, in("host"), in("user.pub"), sshdOptions), 0o600))
+	if os.Geteuid() == 0 { // root's sshd confines itself here, and only its service makes the folder
+		must(t, os.MkdirAll("/run/sshd", 0o755))
+	}
+
+	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	must(t, err)
+	defer listener.Close()
+	mcptt, err := exec.LookPath("mcptt")
+	must(t, err)
+	_, port, _ := net.SplitHostPort(listener.Addr().String())
+	s := openScreen(t, nil, "ssh", "-t", "-F", "none", "-p", port, "-i", in("user"),
+		"-o", "IdentitiesOnly=yes", "-o", "IdentityAgent=none", "-o", "BatchMode=yes",
+		"-o", "HostKeyAlias=private", "-o", "UserKnownHostsFile="+in("known"), "127.0.0.1",
+		fmt.Sprintf("'%s' -c '%s'", mcptt, screenConfig(t, labDir, "alice")))
+
+	must(t, listener.SetDeadline(time.Now().Add(screenPatience)))
+	conn, err := listener.AcceptTCP()
+	must(t, err)
+	defer conn.Close()
+	socket, err := conn.File()
+	must(t, err)
+	defer socket.Close()
+	sshd := exec.CommandContext(t.Context(), "/usr/sbin/sshd", "-i", "-f", in("sshd.conf"), "-E", in("log"))
+	sshd.Stdin, sshd.Stdout = socket, socket
+	must(t, sshd.Start())
+	t.Cleanup(func() {
+		_ = sshd.Wait() // it reports a cut connection as a failure
+		if log, _ := os.ReadFile(in("log")); t.Failed() {
+			t.Logf("sshd:\n%s", log)
+		}
+	})
+	return s
+}
+
+func TestInteropSSH(t *testing.T) {
+	dir := startLab(t)
+	talking := func(t *testing.T, sshdOptions string) (*screen, *process) {
+		bob, alice := startUser(t, dir, "bob", bobListens, nil), overSSH(t, dir, sshdOptions)
+		alice.talkTo(bob)
+		return alice, bob
+	}
+	// cut signals ssh, and returns how long bob's call then lasts.
+	cut := func(t *testing.T, s syscall.Signal, sshdOptions string) time.Duration {
+		alice, bob := talking(t, sshdOptions)
+		start := time.Now()
+		must(t, alice.Process.Signal(s))
+		bob.await("call.ended")
+		took := time.Since(start)
+		bob.wantExit(statusOK)
+		t.Logf("bob saw the call end after %v", took)
+		return took
+	}
+
+	t.Run("call", func(t *testing.T) {
+		alice, bob := talking(t, "")
+		alice.resize(40, 12)
+		alice.await("too small")
+		alice.resize(100, 30)
+		alice.send("h")
+		alice.await("CALL ENDED")
+		bob.wantExit(statusOK)
+		alice.send("q")
+		alice.wantRestored(statusOK)
+	})
+	t.Run("connection cut", func(t *testing.T) {
+		// The limit is the requirement itself, and some hundred times what it takes.
+		if took := cut(t, syscall.SIGKILL, ""); took > 2*time.Second {
+			t.Error("that is more than two seconds")
+		}
+	})
+	t.Run("connection falls silent", func(t *testing.T) {
+		cut(t, syscall.SIGSTOP, "ClientAliveInterval 1\nClientAliveCountMax 2")
+	})
+}
