@@ -129,7 +129,7 @@ func (m *model) banner() []string {
 		text = "EMERGENCY " + strings.ToUpper(string(c.Type)) + " CALL" + alertWords(c) + " · " + c.whom()
 	case !m.states.ownEmergency():
 		return nil
-	case !m.states.set:
+	case m.states.alerting():
 		text = "EMERGENCY ALERT NOT CANCELLED"
 	default:
 		text = "EMERGENCY STATE · new calls will be emergency calls"

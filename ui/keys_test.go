@@ -90,6 +90,8 @@ func TestEmergencyTakesASecondKey(t *testing.T) {
 
 	r.state("MES", "", "clear", "set", "emergency call requested")
 	r.shows("!! EMERGENCY STATE", "e clears it", "makes an EMERGENCY call to bob")
+	r.state("MPEA", "bob", "MPEA 2: emergency-alert-confirm-pending", "MPEA 3: emergency-alert-initiated", "alert confirmed")
+	r.shows("!! EMERGENCY ALERT NOT CANCELLED")
 	answer("y")
 	r.did("emergency 0 on=false alert=true")
 }

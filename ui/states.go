@@ -38,7 +38,11 @@ func (s *states) forgetResting() { s.rows = slices.DeleteFunc(s.rows, resting) }
 
 // ownEmergency reports whether the user has an emergency state or alert to clear.
 func (s *states) ownEmergency() bool {
-	return s.set || slices.ContainsFunc(s.rows, func(e client.State) bool { return e.Machine == "MPEA" && !resting(e) })
+	return s.set || s.alerting()
+}
+
+func (s *states) alerting() bool {
+	return slices.ContainsFunc(s.rows, func(e client.State) bool { return e.Machine == "MPEA" && !resting(e) })
 }
 
 // resting reports whether a transition led back to the machine's first state.

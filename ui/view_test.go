@@ -258,7 +258,7 @@ func TestNoticeMakesRoomForACall(t *testing.T) {
 	r.shows("the remedy")
 	r.pass(time.Second)
 	r.dial(private, "bob")
-	r.shows("No microphone", "n read all", "-the remedy")
+	r.shows("No microphone", "n read all", "-remedy")
 	r.keys("n")
-	r.shows("the remedy")
+	r.shows("remedy")
 }
