@@ -11,6 +11,7 @@ import (
 
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -137,4 +138,31 @@ func (p *phone) awaitEnd(reason client.Reason) client.CallEnded {
 		p.t.Fatalf("the call ended with %q, want %q:\n%s", end.Reason, reason, p.history())
 	}
 	return end
+}
+
+func startLab(t testing.TB, opts lab.Options) *lab.Lab {
+	t.Helper()
+	opts.Dir = t.TempDir()
+	l, err := lab.Start(opts)
+	must(t, err)
+	t.Cleanup(func() { must(t, l.Close()) })
+	return l
+}
+
+func labConfig(t testing.TB, l *lab.Lab, name string, settings ...string) *config.Config {
+	t.Helper()
+	cfg, err := config.Load(l.ConfigPath(name))
+	must(t, err)
+	return configure(t, cfg, settings...)
+}
+
+// eventually waits for a state that no event announces.
+func eventually(t testing.TB, check func() error) {
+	t.Helper()
+	for retry, end := time.Tick(5*time.Millisecond), time.Now().Add(patience); ; <-retry {
+		if err := check(); err == nil || time.Now().After(end) {
+			must(t, err)
+			return
+		}
+	}
 }

@@ -15,7 +15,6 @@ import (
 	"strings"
 	"testing"
 	"text/template"
-	"time"
 
 	"github.com/mcptt/mcptt/client"
 )
@@ -136,13 +135,13 @@ func TestInteropSIPpOutgoingCall(t *testing.T) {
 }
 
 func awaitListener(t *testing.T, addr string) {
-	for retry, end := time.Tick(20*time.Millisecond), time.Now().Add(patience); time.Now().Before(end); <-retry {
-		if conn, err := net.Dial("tcp", addr); err == nil {
+	eventually(t, func() error {
+		conn, err := net.Dial("tcp", addr)
+		if err == nil {
 			t.Cleanup(func() { conn.Close() })
-			return
 		}
-	}
-	t.Fatal("SIPp does not listen")
+		return err
+	})
 }
 
 // The control: SIPp does fail a request that breaks a check.
