@@ -2,6 +2,7 @@ package keys
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/base64"
 	"encoding/hex"
 	"errors"
@@ -35,6 +36,17 @@ func (f form) identity(uid []byte) []byte {
 		return base64.StdEncoding.AppendEncode(nil, uid)
 	}
 	return uid
+}
+
+// rawUID is the reverse of identity. The length tells the form.
+func rawUID(identity []byte) []byte {
+	if uid, err := hex.AppendDecode(nil, identity); err == nil && len(uid) == sha256.Size {
+		return uid
+	}
+	if uid, err := base64.StdEncoding.AppendDecode(nil, identity); err == nil && len(uid) == sha256.Size {
+		return uid
+	}
+	return identity
 }
 
 // schedule is what a KMS's UIDs depend on.

@@ -7,6 +7,11 @@
 // hold the same [Key], and derive their SRTP keys from it. A [KMS] issues keys
 // where there is no real server.
 //
+// The client-server key travels likewise, by [Ring.NewCSK] and [Ring.OpenCSK].
+// A group's key is drawn once by [NewGMK], goes to each member by [Ring.SendGMK]
+// and [Ring.OpenGMK], and is used through [GroupKeys]. [Inspect] explains any
+// message, for diagnosis.
+//
 // Everything here is safe for concurrent use. Secrets pass only through
 // constant-time arithmetic, and appear in no error and no formatted value.
 package keys

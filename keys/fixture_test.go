@@ -14,6 +14,8 @@ const (
 	alice = "sip:alice@example.org"
 	bob   = "sip:bob@example.org"
 	carol = "sip:carol@example.org"
+	gms   = "sip:gms@example.org"
+	fire  = "sip:fire@example.org"
 
 	homeKMS  = "kms.example.org"
 	otherKMS = "kms.example.net"

@@ -17,17 +17,25 @@ type document struct {
 
 // LoadFiles is [Ring.Load] for files of up to 1 MiB each. Errors name the file.
 func (r *Ring) LoadFiles(paths ...string) error {
+	documents, err := readDocuments(paths)
+	if err != nil {
+		return err
+	}
+	return r.load(documents)
+}
+
+func readDocuments(paths []string) ([]document, error) {
 	documents := make([]document, len(paths))
 	for i, path := range paths {
 		content, err := text.ReadFile(path, kmsxml.MaxSize)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		if documents[i], err = parseDocument(text.Printable(path), []byte(content)); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return r.load(documents)
+	return documents, nil
 }
 
 // Load adds the init, keyprov and certcache responses of a KMS (TS 33.180
@@ -67,12 +75,8 @@ func (r *Ring) load(documents []document) error {
 	next := *r.store.Load()
 	next.certificates, next.sets = maps.Clone(next.certificates), maps.Clone(next.sets)
 	l := loader{store: &next, origins: map[string]string{}}
-	for _, d := range documents {
-		for _, c := range d.Certificates {
-			if err := l.addCertificate(d.name, c); err != nil {
-				return fmt.Errorf("%s: %w", d.name, err)
-			}
-		}
+	if err := l.addCertificates(documents); err != nil {
+		return err
 	}
 	for _, d := range documents {
 		if err := l.addKeySets(d); err != nil {
@@ -93,6 +97,17 @@ type loader struct {
 	*store
 	origins map[string]string // the document of each certificate added, by KMS URI
 	soonest *keySet           // of those added: the current one, or else the first
+}
+
+func (l *loader) addCertificates(documents []document) error {
+	for _, d := range documents {
+		for _, c := range d.Certificates {
+			if err := l.addCertificate(d.name, c); err != nil {
+				return fmt.Errorf("%s: %w", d.name, err)
+			}
+		}
+	}
+	return nil
 }
 
 func (l *loader) addCertificate(source string, c kmsxml.Certificate) error {
@@ -136,9 +151,9 @@ func (l *loader) addKeySets(d document) error {
 }
 
 func (l *loader) addKeySet(source string, set kmsxml.KeySet) error {
-	c, ok := l.certificates[set.KMSURI]
-	if !ok {
-		return fmt.Errorf("%s: its keys come from KMS %.200q, whose certificate is missing; load that KMS's init response with it", source, set.KMSURI)
+	c, err := l.issuer(source, set)
+	if err != nil {
+		return err
 	}
 	if l.home != "" && l.home != set.KMSURI {
 		return fmt.Errorf("%s: its keys come from KMS %q, but others from %q; keep the keys of one KMS only", source, set.KMSURI, l.home)
@@ -155,6 +170,14 @@ func (l *loader) addKeySet(source string, set kmsxml.KeySet) error {
 		l.soonest = added
 	}
 	return nil
+}
+
+func (s *store) issuer(source string, set kmsxml.KeySet) (certificate, error) {
+	c, ok := s.certificates[set.KMSURI]
+	if !ok {
+		return c, fmt.Errorf("%s: its keys come from KMS %.200q, whose certificate is missing; load that KMS's init response with it", source, set.KMSURI)
+	}
+	return c, nil
 }
 
 // renewed joins two statements about the same keys, so that their order does

@@ -2,15 +2,19 @@ package keys
 
 import (
 	"bytes"
-	"crypto/aes"
-	"crypto/cipher"
-	"errors"
 	"fmt"
-	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/mikey"
-	"github.com/mcptt/mcptt/keys/internal/kdf"
 )
+
+// checkTag refuses a key that was made for another purpose.
+func checkTag(want, tag Purpose) error {
+	if tag == want || want == PCK && (tag == 0b0100 || tag == 0b0101) {
+		return nil
+	}
+	name := [...]string{GMK: "group master key", PCK: "private call key", CSK: "client-server key"}[want]
+	return fmt.Errorf("its key is not a %s (%s)", name, tag)
+}
 
 // checkAlgorithms refuses a message that asks for other than TS 33.180 annex E.
 func checkAlgorithms(m *mikey.Message) error {
@@ -55,51 +59,4 @@ func requiredParameter(parameterType byte) (name string, value []byte) {
 		return "tag length", []byte{16}
 	}
 	return "", nil
-}
-
-// checkParameters applies the key parameters, if a PCK's message has any. Their
-// status is not read, because vendors disagree on which value means revoked.
-func (r *Ring) checkParameters(m *mikey.Message, secret []byte, now time.Time) error {
-	for _, extension := range m.Extensions {
-		if extension.Kind != mikey.ExtKeyParameters {
-			continue
-		}
-		plain, err := decryptParameters(extension.Data, secret, m.CSBID)
-		if err != nil {
-			return err
-		}
-		p, err := mikey.ParseKeyParameters(plain)
-		switch purpose := Purpose(p.KeyType); {
-		case err != nil:
-			return err
-		case purpose != PCK && purpose != ID(m.CSBID).Purpose():
-			return fmt.Errorf("its key parameters describe another kind of key (%s)", purpose)
-		case p.Activation.After(now.Add(r.skew)):
-			return fmt.Errorf("its key is not active before %s", stamp(p.Activation))
-		case !p.Expiry.IsZero() && p.Expiry.Before(now.Add(-r.skew)):
-			return fmt.Errorf("its key expired at %s", stamp(p.Expiry))
-		}
-	}
-	return nil
-}
-
-// decryptParameters opens a key parameters extension (TS 33.180 E.6).
-func decryptParameters(data, secret []byte, csbID uint32) ([]byte, error) {
-	protected, err := mikey.ParseProtected(data)
-	if err != nil {
-		return nil, err
-	}
-	block, err := aes.NewCipher(kdf.DPCK(secret, csbID))
-	if err != nil {
-		return nil, err
-	}
-	gcm, err := cipher.NewGCMWithNonceSize(block, len(protected.IV))
-	if err != nil {
-		return nil, err
-	}
-	plain, err := gcm.Open(nil, protected.IV, protected.Ciphertext, protected.Associated)
-	if err != nil {
-		return nil, errors.New("its key parameters cannot be decrypted with its key")
-	}
-	return plain, nil
 }

@@ -22,37 +22,72 @@ import (
 // Besides [PCK], the purpose tags 0100 and 0101 pass, because versions of
 // TS 24.379 11.1.1.2 prescribe them. The ID keeps its tag.
 func (r *Ring) OpenPCK(message []byte, from []Party, now time.Time) (Key, Party, error) {
-	m, err := mikey.Parse(message)
-	if err != nil {
-		return Key{}, Party{}, err
-	}
-	key, signer, err := r.openPCK(m, from, now)
-	if err != nil {
-		return Key{}, Party{}, fmt.Errorf("I_MESSAGE refused: %w", err)
-	}
-	return key, signer, nil
+	o, err := r.open(PCK, message, from, now)
+	return o.key, o.signer, err
 }
 
-func (r *Ring) openPCK(m *mikey.Message, from []Party, now time.Time) (Key, Party, error) {
-	id := ID(m.CSBID)
-	if tag := id.Purpose(); tag != PCK && tag != 0b0100 && tag != 0b0101 {
-		return Key{}, Party{}, fmt.Errorf("its key is not a private call key (%s)", tag)
-	}
-	own, signer, err := r.store.Load().authenticate(m, from)
+// OpenCSK is [Ring.OpenPCK] for the client-server key that a user uploads to
+// the MCPTT server, whose ring this is. It too opens only once, so that nobody
+// can make the server start its SRTCP state afresh under a used key.
+func (r *Ring) OpenCSK(message []byte, from Party, now time.Time) (Key, error) {
+	o, err := r.open(CSK, message, []Party{from}, now)
+	return o.key, err
+}
+
+// opened is the content of a message that has passed every check.
+type opened struct {
+	key        Key
+	signer     Party
+	parameters []mikey.KeyParameters
+}
+
+func (r *Ring) open(purpose Purpose, message []byte, from []Party, now time.Time) (opened, error) {
+	m, err := mikey.Parse(message)
 	if err != nil {
-		return Key{}, Party{}, err
+		return opened{}, err
 	}
-	if err := r.checkFresh(m, signer, now); err != nil {
-		return Key{}, Party{}, err
-	}
-	secret, err := own.receiver.Decapsulate(m.SAKKE.Data)
+	o, err := r.check(purpose, m, from, now)
 	if err != nil {
-		return Key{}, Party{}, fmt.Errorf("its key cannot be decrypted: %w", err)
+		return opened{}, fmt.Errorf("I_MESSAGE refused: %w", err)
 	}
-	if err := r.checkParameters(m, secret, now); err != nil {
-		return Key{}, Party{}, err
+	return o, nil
+}
+
+func (r *Ring) check(purpose Purpose, m *mikey.Message, from []Party, now time.Time) (o opened, err error) {
+	if err := checkTag(purpose, ID(m.CSBID).Purpose()); err != nil {
+		return o, err
 	}
-	return newKey(id, secret, m.RAND), signer, nil
+	s := r.store.Load()
+	own, signer, err := s.authenticate(m, from)
+	if err != nil {
+		return o, err
+	}
+	o.signer = signer
+	// A GMK's message is stored, sent again and again, and used later.
+	immediate := purpose != GMK
+	if immediate {
+		if err := r.checkFresh(m, signer, now); err != nil {
+			return o, err
+		}
+	}
+	if o.key, err = own.decapsulate(m, s.user); err != nil {
+		return o, err
+	}
+	if o.parameters, err = readParameters(purpose, m, o.key); err != nil || !immediate {
+		return o, err
+	}
+	return o, r.checkDates(o.parameters, now)
+}
+
+// decapsulate returns the key in a message to the user, whose key set this is.
+func (s *keySet) decapsulate(m *mikey.Message, user string) (Key, error) {
+	secret, err := s.receiver.Decapsulate(m.SAKKE.Data)
+	if err != nil {
+		return Key{}, fmt.Errorf("its key cannot be decrypted: %w", err)
+	}
+	key := newKey(ID(m.CSBID), secret, m.RAND)
+	key.ID = ID(key.salted(user))
+	return key, nil
 }
 
 // authenticate returns the keys that open a message, and who signed it. Key

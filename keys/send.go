@@ -2,7 +2,6 @@ package keys
 
 import (
 	"crypto/rand"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"time"
@@ -10,54 +9,84 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/mikey"
 )
 
-const randSize = 16
-
 // NewPCK draws a private call key, and returns it with the signed I_MESSAGE
 // that only the party can open (TS 33.180 7.2.2). An empty to.KMS is the ring's
 // own KMS.
 func (r *Ring) NewPCK(to Party, now time.Time) (Key, []byte, error) {
-	key, message, err := r.store.Load().send(PCK, to, now)
+	return r.sendNew(PCK, to, now)
+}
+
+// NewCSK is [Ring.NewPCK] for the client-server key that a client uploads when
+// it is authorised. The party is the MCPTT server's service identity.
+func (r *Ring) NewCSK(server Party, now time.Time) (Key, []byte, error) {
+	return r.sendNew(CSK, server, now)
+}
+
+func (r *Ring) sendNew(purpose Purpose, to Party, now time.Time) (Key, []byte, error) {
+	e, err := r.store.Load().address(to, now)
 	if err != nil {
-		return Key{}, nil, fmt.Errorf("cannot make a key for %.200q: %w", to.URI, err)
+		return Key{}, nil, sendError(to, err)
+	}
+	secret, data, err := e.kms.encryption.Encapsulate(e.identity)
+	if err != nil {
+		return Key{}, nil, sendError(to, err)
+	}
+	key := drawKey(purpose, secret)
+	message, err := e.write(key, data)
+	if err != nil {
+		return Key{}, nil, sendError(to, err)
 	}
 	return key, message, nil
 }
 
-// send writes the shape that the most peers read: URIs rather than UIDs, and no
-// crypto session map, policy or extension, so that the defaults of annex E apply.
-func (s *store) send(purpose Purpose, to Party, now time.Time) (Key, []byte, error) {
+func sendError(to Party, cause error) error {
+	return fmt.Errorf("cannot make a key for %.200q: %w", to.URI, cause)
+}
+
+// envelope is what every message from one user to another needs at one time.
+type envelope struct {
+	from     Party
+	own      *keySet
+	to       string
+	kms      *authority // the addressee's
+	identity []byte     // the addressee's, for SAKKE
+	now      time.Time
+}
+
+func (s *store) address(to Party, now time.Time) (envelope, error) {
 	if to.URI == "" {
-		return Key{}, nil, errors.New("the MCPTT ID is empty")
+		return envelope{}, errors.New("the MCPTT ID is empty")
 	}
 	own, err := s.keySet(now)
 	if err != nil {
-		return Key{}, nil, err
+		return envelope{}, err
 	}
 	kms, periodNo, err := s.authority(to.KMS, now)
 	if err != nil {
-		return Key{}, nil, err
+		return envelope{}, err
 	}
-	secret, data, err := kms.encryption.Encapsulate(kms.form().identity(kms.uid(to.URI, periodNo)))
-	if err != nil {
-		return Key{}, nil, err
-	}
-	id := ID(purpose)<<purposeShift | ID(binary.BigEndian.Uint32(random(4)))%(1<<purposeShift)
+	return envelope{Party{s.user, s.home}, own, to.URI, kms, kms.form().identity(kms.uid(to.URI, periodNo)), now}, nil
+}
+
+// write gives the shape that the most peers read: URIs rather than UIDs, and no
+// crypto session map or policy, so that the defaults of annex E apply.
+func (e envelope) write(key Key, encapsulated []byte, extensions ...mikey.Extension) ([]byte, error) {
 	m := mikey.Message{
 		PRF:       mikey.PRFHMACSHA256,
-		CSBID:     uint32(id),
+		CSBID:     key.salted(e.to),
 		Map:       mikey.MapEmpty,
-		Timestamp: mikey.NewTimestamp(now),
-		RAND:      random(randSize),
+		Timestamp: mikey.NewTimestamp(e.now),
+		RAND:      []byte(*key.rand),
 		IDs: []mikey.IDR{
-			{Role: mikey.Initiator, Type: mikey.IDTypeURI, Data: []byte(s.user)},
-			{Role: mikey.Responder, Type: mikey.IDTypeURI, Data: []byte(to.URI)},
-			{Role: mikey.InitiatorKMS, Type: mikey.IDTypeURI, Data: []byte(s.home)},
-			{Role: mikey.ResponderKMS, Type: mikey.IDTypeURI, Data: []byte(kms.uri)},
+			{Role: mikey.Initiator, Type: mikey.IDTypeURI, Data: []byte(e.from.URI)},
+			{Role: mikey.Responder, Type: mikey.IDTypeURI, Data: []byte(e.to)},
+			{Role: mikey.InitiatorKMS, Type: mikey.IDTypeURI, Data: []byte(e.from.KMS)},
+			{Role: mikey.ResponderKMS, Type: mikey.IDTypeURI, Data: []byte(e.kms.uri)},
 		},
-		SAKKE: mikey.SAKKE{ParameterSet: mikey.ParameterSet1, IDScheme: mikey.IDSchemeUID, Data: data},
+		SAKKE:      mikey.SAKKE{ParameterSet: mikey.ParameterSet1, IDScheme: mikey.IDSchemeUID, Data: encapsulated},
+		Extensions: extensions,
 	}
-	message, err := m.Marshal(own.signer.Sign)
-	return newKey(id, secret, m.RAND), message, err
+	return m.Marshal(e.own.signer.Sign)
 }
 
 func random(size int) []byte {

@@ -8,13 +8,23 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/mikey"
 )
 
 func TestInteropTsharkDecodesIMessage(t *testing.T) {
-	key, message, err := provision(t, must(NewKMS(homeKMS)), alice, must(NewKMS(otherKMS))).NewPCK(Party{bob, otherKMS}, noon)
-	wantOK(t, err)
+	ring, to := provision(t, must(NewKMS(homeKMS)), alice, must(NewKMS(otherKMS))), Party{bob, otherKMS}
+	for _, send := range []func(Party, time.Time) (Key, []byte, error){ring.NewPCK, ring.NewCSK} {
+		key, message, err := send(to, noon)
+		wantOK(t, err)
+		wantDecoded(t, message, key.MKI(), "")
+	}
+	gmk := NewGMK(fire)
+	wantDecoded(t, must(ring.SendGMK(gmk, to, noon)), gmk.MKI(bob)[4:], "7")
+}
+
+func wantDecoded(t *testing.T, message, csbID []byte, extension string) {
 	m := must(mikey.Parse(message))
 	pipe := func(input []byte, program string, arguments ...string) []byte {
 		cmd := exec.Command(program, arguments...)
@@ -31,13 +41,14 @@ func TestInteropTsharkDecodesIMessage(t *testing.T) {
 		{"_ws.malformed", ""},
 		{"_ws.expert", ""},
 		{"mikey.type", "26"},
-		{"mikey.csb_id", "0x" + key.ID.String()},
+		{"mikey.csb_id", fmt.Sprintf("%#x", csbID)},
 		{"mikey.t.ntp", "Jan  1, 2026 12:00:00.000000000 UTC"},
 		{"mikey.rand.data", fmt.Sprintf("%x", m.RAND)},
 		{"mikey.id.role", "1,2,6,7"},
 		{"mikey.id.data", strings.Join([]string{alice, bob, homeKMS, otherKMS}, ",")},
 		{"mikey.sakke.idscheme", "2"},
 		{"mikey.sakke.data", fmt.Sprintf("%x", m.SAKKE.Data)},
+		{"mikey.ext.type", extension},
 		{"mikey.sign.type", "2"},
 		{"mikey.sign.data", fmt.Sprintf("%x", m.Signature)},
 	}

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/mcptt/mcptt/internal/wire/kmsxml"
+	"github.com/mcptt/mcptt/internal/wire/mikey"
 	"github.com/mcptt/mcptt/keys/internal/vectors"
 )
 
@@ -67,6 +68,12 @@ func (w wolf) exchange(t *testing.T, root, keySets *kmsxml.Response) {
 		_, err = w.run("verify", set.UserID, c.PubAuthKey, d.Signed[1:], d.Signature)
 		wantError(t, err, "valid signature")
 		vectors.Equal(t, "the key that wolfSSL opened", result("open", set.UserID, c.PubEncKey, set.RSK, d.SAKKE.Data), []byte(*d.key.secret))
+
+		gmk := NewGMK(fire)
+		m := must(mikey.Parse(must(ring.SendGMK(gmk, Party{URI: alice}, noon))))
+		_, err = w.run("verify", set.UserID, c.PubAuthKey, m.Signed, m.Signature)
+		wantOK(t, err)
+		vectors.Equal(t, "the GMK that wolfSSL opened", result("open", set.UserID, c.PubEncKey, set.RSK, m.SAKKE.Data), gmk.key.bytes())
 
 		secret := random(16)
 		d.SAKKE.Data = result("seal", set.UserID, c.PubEncKey, secret)

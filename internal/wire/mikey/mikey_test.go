@@ -11,13 +11,13 @@ import (
 
 // Pieces of messages, in hex. The first byte of a payload names the next one.
 const (
-	header = "011a0501 1a2b3c4d 0001"
-	body   = "0b 00 ed00e040 80000000  1a 02 aabb  04 01 02 0003 040506"
+	header   = "011a0501 1a2b3c4d 0001"
+	payloads = "0b 00 ed00e040 80000000  1a 02 aabb  04 01 02 0003 040506"
 
 	everything = "011a0581 0a2b3c4d 0102  04 00 82 0709 0001 ee 04 01020304" +
 		"0b 00 ed00e040 80000000  0e 02 aabb  0e 08 01 0002 6162  0a 06 01 0001 6b" +
 		"1a 07 00 0007 000106 0d020001  15 01 02 0003 040506  04 07 0001 ff"
-	srtpID    = "011a0501 1a2b3c4d 0200  01 cafebabe 00000007  02 00000001 00000000" + body
+	srtpID    = "011a0501 1a2b3c4d 0200  01 cafebabe 00000007  02 00000001 00000000" + payloads
 	reordered = "011a1501 1a2b3c4d 0002  1a 06 0000  0b 01 02 0003 040506  05 02 aabb  04 01 ed00e040 80000000"
 )
 
@@ -37,7 +37,7 @@ func sign([]byte) []byte { return signature }
 
 func TestParseAndMarshal(t *testing.T) {
 	for source, want := range map[string]Message{
-		header + body: {CSBID: 0x1a2b3c4d, Map: MapEmpty},
+		header + payloads: {CSBID: 0x1a2b3c4d, Map: MapEmpty},
 		srtpID: {CSBID: 0x1a2b3c4d, Map: MapSRTPID, Sessions: []CryptoSession{
 			{Policies: []byte{1}, SSRC: 0xcafebabe, ROC: 7}, {Policies: []byte{2}, SSRC: 1},
 		}},
@@ -75,19 +75,19 @@ func TestParseRefuses(t *testing.T) {
 	for want, data := range map[string][]byte{
 		"larger than the limit":    make([]byte, MaxSize+1),
 		"not with MIKEY version 1": []byte("ARoFAQ=="),
-		"data type is 0":           changed(header+body, "011a", "0100"),
-		"map has the unknown type": changed(header+body, "0001", "0003"),
-		"of the unknown type 12":   changed(header+body, "1a 02", "0c 02"),
-		"not signed":               changed(header+body, "04 01 02", "00 01 02"),
-		"not an NTP time":          changed(header+body, "0b 00", "0b 02"),
-		"RAND is empty":            changed(header+body, "02 aabb", "00"),
-		"2 RAND":                   changed(header+body, "1a 02", "0b 01 cc 1a 02"),
+		"data type is 0":           changed(header+payloads, "011a", "0100"),
+		"map has the unknown type": changed(header+payloads, "0001", "0003"),
+		"of the unknown type 12":   changed(header+payloads, "1a 02", "0c 02"),
+		"not signed":               changed(header+payloads, "04 01 02", "00 01 02"),
+		"not an NTP time":          changed(header+payloads, "0b 00", "0b 02"),
+		"RAND is empty":            changed(header+payloads, "02 aabb", "00"),
+		"2 RAND":                   changed(header+payloads, "1a 02", "0b 01 cc 1a 02"),
 		"0 T":                      signed("011a0b01 1a2b3c4d 0001  1a 02 aabb  04 01 02 0000"),
-		"0 SAKKE":                  changed(header+body, "1a 02 aabb  04 01 02 0003 040506", "04 02 aabb"),
+		"0 SAKKE":                  changed(header+payloads, "1a 02 aabb  04 01 02 0003 040506", "04 02 aabb"),
 		"initiator's UID twice":    changed(everything, "0a 06 01", "0a 08 01"),
 		"past the end of its":      changed(everything, "0d02", "0d03"),
-		"type 1 and 129 bytes":     append(unhex(header+body+"1081"), signature...),
-		"1 bytes follow":           append(signed(header+body), 0),
+		"type 1 and 129 bytes":     append(unhex(header+payloads+"1081"), signature...),
+		"1 bytes follow":           append(signed(header+payloads), 0),
 	} {
 		if _, err := Parse(data); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -167,7 +167,7 @@ func TestParseKeyParameters(t *testing.T) {
 
 // FuzzParse checks that what is read can be written, and then reads the same.
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{header + body, everything, srtpID, reordered} {
+	for _, seed := range []string{header + payloads, everything, srtpID, reordered} {
 		f.Add(signed(seed))
 	}
 	f.Add(unhex(protected))

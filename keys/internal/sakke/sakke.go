@@ -87,6 +87,16 @@ func (p *Public) Encapsulate(id []byte) (ssv, data []byte, err error) {
 	return p.encapsulate(id, func() []byte { return random(ssvSize) })
 }
 
+// Seal is Encapsulate for a given value, such as one that a group shares. Its
+// g^r may start with a zero.
+func (p *Public) Seal(ssv, id []byte) ([]byte, error) {
+	if len(ssv) != ssvSize {
+		return nil, errors.New("a shared secret value must have 16 bytes")
+	}
+	r := ephemeral(ssv, id)
+	return p.seal(ssv, id, r, powersOfG().raise(toScalar(r)).Bytes())
+}
+
 func (p *Public) encapsulate(id []byte, draw func() []byte) (ssv, data []byte, err error) {
 	for {
 		ssv = draw()
