@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
+	"github.com/mcptt/mcptt/internal/wire/xsd"
 )
 
 const uidSize = 32
@@ -73,13 +74,11 @@ func (f *fields) time(name string) time.Time {
 	if value == "" {
 		return time.Time{}
 	}
-	for _, zone := range []string{"", "Z"} {
-		if t, err := time.Parse(time.RFC3339, value+zone); err == nil {
-			return t
-		}
+	t, ok := xsd.ParseTime(value)
+	if !ok {
+		f.fail(name, "is not a time such as 2026-01-31T12:00:00Z")
 	}
-	f.fail(name, "is not a time such as 2026-01-31T12:00:00Z")
-	return time.Time{}
+	return t
 }
 
 func (f *fields) validity() Validity {

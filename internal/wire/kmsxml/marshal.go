@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
+	"github.com/mcptt/mcptt/internal/wire/xsd"
 )
 
 const (
@@ -78,10 +79,7 @@ func (v Validity) revokedLeaf() *xmldoc.Element {
 }
 
 func timeLeaf(name string, t time.Time) *xmldoc.Element {
-	if t.IsZero() {
-		return nil
-	}
-	return xmldoc.Leaf(name, t.UTC().Format(time.RFC3339))
+	return xmldoc.Leaf(name, xsd.Time(t))
 }
 
 func numberLeaf(name string, n uint64) *xmldoc.Element {
