@@ -10,6 +10,7 @@ import (
 	"os"
 	"sync"
 
+	"github.com/mcptt/mcptt/internal/trace/internal/mask"
 	"github.com/mcptt/mcptt/internal/trace/internal/pcap"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/text"
@@ -80,7 +81,7 @@ func (c *Capture) Tap(p wire.Packet) {
 func (c *Capture) write(file *pcap.Writer) error {
 	for p := range c.queue {
 		if p.Protocol == wire.SIP {
-			mask(p.Data)
+			mask.Tokens(p.Data)
 		}
 		err := file.Write(p)
 		if err == nil && len(c.queue) == 0 {

@@ -1,11 +1,13 @@
 package trace
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"net/netip"
 	"time"
 
+	"github.com/mcptt/mcptt/internal/trace/internal/mask"
 	"github.com/mcptt/mcptt/internal/trace/internal/recent"
 	"github.com/mcptt/mcptt/internal/wire"
 )
@@ -64,16 +66,25 @@ type openBurst struct {
 
 func newBursts() *bursts { return &bursts{recent.Map[talker, *openBurst]{Size: maxTalkers}} }
 
+// newEntry keeps a masked copy of the packet.
+func newEntry(p wire.Packet, burst Burst) *Entry {
+	p.Data = bytes.Clone(p.Data)
+	if p.Protocol == wire.SIP {
+		mask.Tokens(p.Data)
+	}
+	return &Entry{Packet: p, Burst: burst}
+}
+
 // entryFor returns a new entry for the packet, or nil if it was counted in an earlier one.
 func (b *bursts) entryFor(p wire.Packet) *Entry {
 	if p.Protocol != wire.RTP || !isRTP(p.Data) {
-		return &Entry{Packet: p}
+		return newEntry(p, Burst{})
 	}
 	who := talker{p.Src, p.Dst, binary.BigEndian.Uint32(p.Data[8:])}
 	sequence := binary.BigEndian.Uint16(p.Data[2:])
 	open, ok := b.open.Get(who)
 	if !ok || p.Time.Sub(open.entry.Time) > open.entry.Burst.Duration+burstGap {
-		open = &openBurst{&Entry{Packet: p, Burst: Burst{Packets: 1}}, sequence, 1}
+		open = &openBurst{newEntry(p, Burst{Packets: 1}), sequence, 1}
 		b.open.Set(who, open)
 		return open.entry
 	}

@@ -35,7 +35,6 @@ func NewLog() *Log {
 
 // Tap records a packet. Speech takes one entry for each talk burst.
 func (l *Log) Tap(p wire.Packet) {
-	p = keep(p)
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if !l.seen.first(p) {

@@ -24,12 +24,29 @@ type Floor struct {
 	FloorSSRC       uint32 // mc_floor_ssrc: the SSRC for control messages to the author
 }
 
-// parseFloor passes over unknown parameters and bad numbers. Peers separate
-// parameters with semicolons, colons or spaces.
+// SplitFloorParameters splits the value of the floor stream's fmtp attribute.
+// Peers separate parameters with semicolons, colons or spaces.
+func SplitFloorParameters(fmtp string) []string {
+	return strings.FieldsFunc(fmtp, func(r rune) bool { return r == ';' || r == ':' || r == ' ' })
+}
+
+// FloorParameterMeaning says what a parameter is for, or "" if there is none of that name.
+func FloorParameterMeaning(name string) string { return floorMeanings[name] }
+
+var floorMeanings = map[string]string{
+	"mc_queueing":         "floor requests may be queued",
+	"mc_priority":         "the highest floor priority",
+	"mc_granted":          "offer: a grant may come in the answer; answer: the floor is granted",
+	"mc_implicit_request": "this is also a floor request",
+	"mc_no_floor_ctrl":    "the call has no floor control",
+	"mc_ssrc":             "the SSRC for the offerer's speech",
+	"mc_floor_ssrc":       "the SSRC for floor messages to the author",
+}
+
+// parseFloor passes over unknown parameters and bad numbers.
 func parseFloor(addr netip.AddrPort, fmtp string) *Floor {
 	f := &Floor{Addr: addr}
-	isSeparator := func(r rune) bool { return r == ';' || r == ':' || r == ' ' }
-	for param := range strings.FieldsFuncSeq(strings.ToLower(fmtp), isSeparator) {
+	for _, param := range SplitFloorParameters(strings.ToLower(fmtp)) {
 		name, value, _ := strings.Cut(param, "=")
 		number, err := strconv.ParseUint(value, 10, 32)
 		if err != nil {

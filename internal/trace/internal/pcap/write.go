@@ -1,7 +1,7 @@
 // Package pcap turns packets into capture files and back.
 //
 // [Writer] wraps each packet in the IP and transport headers that a socket does
-// not show. [Reader] takes them off again, and puts IP fragments and TCP streams
+// not show. [Read] takes them off again, and puts IP fragments and TCP streams
 // together.
 package pcap
 

@@ -2,6 +2,11 @@
 // arrives from the network.
 package recent
 
+import (
+	"iter"
+	"maps"
+)
+
 // Map keeps at least the Size entries that were set last, and at most twice as
 // many. It is not safe for concurrent use.
 type Map[K comparable, V any] struct {
@@ -30,4 +35,12 @@ func (m *Map[K, V]) Set(key K, value V) {
 func (m *Map[K, V]) Delete(key K) {
 	delete(m.young, key)
 	delete(m.old, key)
+}
+
+// Values yields each value, in no particular order.
+func (m *Map[K, V]) Values() iter.Seq[V] {
+	all := map[K]V{}
+	maps.Copy(all, m.old)
+	maps.Copy(all, m.young)
+	return maps.Values(all)
 }

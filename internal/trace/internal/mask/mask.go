@@ -1,11 +1,7 @@
-package trace
+// Package mask hides bearer tokens.
+package mask
 
-import (
-	"bytes"
-	"regexp"
-
-	"github.com/mcptt/mcptt/internal/wire"
-)
+import "regexp"
 
 // The first group of each pattern is the secret. It may run to the end of a
 // message that was cut short.
@@ -16,9 +12,9 @@ var (
 	markup = regexp.MustCompile(`<!\[CDATA\[|\]\]>|</?[\w.:-]+[^<>]*>`)
 )
 
-// mask overwrites the bearer tokens in a SIP message or XML document with
+// Tokens overwrites the bearer tokens in a SIP message or XML document with
 // asterisks. Lengths stay as they are, so Content-Length stays true.
-func mask(data []byte) {
+func Tokens(data []byte) {
 	for _, pattern := range []*regexp.Regexp{bearerHeader, tokenElement} {
 		for _, at := range pattern.FindAllSubmatchIndex(data, -1) {
 			blankOut(data[at[2]:at[3]])
@@ -37,13 +33,4 @@ func blankOut(secret []byte) {
 		}
 		from = tag[1]
 	}
-}
-
-// keep returns a packet that is fit to be stored: its Data is a masked copy.
-func keep(p wire.Packet) wire.Packet {
-	p.Data = bytes.Clone(p.Data)
-	if p.Protocol == wire.SIP {
-		mask(p.Data)
-	}
-	return p
 }
