@@ -56,7 +56,8 @@ type Protection struct {
 	// and packets carry the rollover counter. It returns the key for a packet's
 	// MKI, which is as long as ours, and takes the place of Receive. It is asked
 	// until a packet under that MKI is authentic, and again after each Configure.
-	// It must not block, keep mki, or call the Stream.
+	// No two MKIs may have the same key. It must not block, keep mki, or call the
+	// Stream.
 	Talker func(mki []byte) (MasterKey, bool)
 }
 

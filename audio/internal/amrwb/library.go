@@ -110,7 +110,10 @@ func (e *Encoder) Encode(pcm []int16, mode int) Frame {
 }
 
 // Decoder decodes one stream of speech.
-type Decoder struct{ coder }
+type Decoder struct {
+	coder
+	stopgap Frame // the last frame, until it has stood in for a lost one
+}
 
 // NewDecoder returns a Decoder, which must be closed.
 func NewDecoder() (*Decoder, error) {
@@ -127,11 +130,15 @@ func NewDecoder() (*Decoder, error) {
 // a nil, lost or damaged frame it conceals the loss, or goes on with the
 // comfort noise if the speech has paused.
 func (d *Decoder) Decode(frame *Frame) []int16 {
-	// The library ignores the quality bit.
-	if frame == nil || frame[0]&goodBit == 0 || frame.frameType() == typeLost {
+	// The library ignores the quality bit. Its own concealment all but silences
+	// the lost frame and damps the next three, so it gets only longer losses.
+	switch lost := frame == nil || frame[0]&goodBit == 0 || frame.frameType() == typeLost; {
+	case !lost:
+		d.buffers.frame, d.stopgap = *frame, *frame
+	case d.stopgap[0]&goodBit != 0 && !d.stopgap.Silent():
+		d.buffers.frame, d.stopgap = d.stopgap, Frame{}
+	default:
 		d.buffers.frame = Frame{typeNoData<<3 | goodBit}
-	} else {
-		d.buffers.frame = *frame
 	}
 	purego.SyscallN(d.run, d.args[:4]...)
 	return d.buffers.pcm[:]

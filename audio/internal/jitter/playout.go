@@ -70,7 +70,7 @@ func (b *Buffer) Next(now time.Time, live bool) Step {
 	head := &b.queue[0]
 	inOrder := head.sameSource(&b.last) && head.after(&b.last) == 1
 	until := head.Arrival.Add(patience)
-	if live {
+	if live || !head.sameSource(&b.last) {
 		until = head.Arrival.Add(b.delay.target())
 	}
 	expectingMore := !inOrder && b.last.call == b.call && now.Before(until)
