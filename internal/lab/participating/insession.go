@@ -41,7 +41,7 @@ func (c *inSession) Invite(v controlling.Invitation) {
 	connect := c.connectMessage(v.Info.CallingUserID, v.Offer)
 	connect.MIKEY = v.Offer.MIKEY
 	c.sendConnect(connect, func() {
-		c.leg.Answered(controlling.Media{Formats: []sdp.Format{c.format()}, FloorControl: true})
+		c.leg.Answered(controlling.Media{Formats: []sdp.Format{c.format}, FloorControl: true})
 	})
 }
 

@@ -16,6 +16,7 @@ const maxFloorPriority = 99
 type media struct {
 	port          *relay.Port
 	local, remote sdp.Description // the last of each
+	format        sdp.Format      // the speech format in use
 	key           []byte          // the last I_MESSAGE from the client
 }
 
@@ -24,15 +25,15 @@ func (m *media) Port() *relay.Port { return m.port }
 
 // Terms returns the floor control parameters that both sides have named.
 func (m *media) Terms() relay.Terms {
-	ours, theirs := m.local.Floor, m.remote.Floor
-	if ours == nil || theirs == nil {
+	if !m.hasFloor() {
 		return relay.Terms{}
 	}
+	ours, theirs := m.local.Floor, m.remote.Floor
 	return relay.Terms{Queueing: ours.Queueing && theirs.Queueing, MaxPriority: uint8(min(ours.Priority, theirs.Priority))}
 }
 
-// format returns the speech format in use.
-func (m *media) format() sdp.Format { return m.local.Speech.Formats[0] }
+// hasFloor reports whether both sides have a floor control stream.
+func (m *media) hasFloor() bool { return m.local.Floor != nil && m.remote.Floor != nil }
 
 // learn takes a description from the client, and aims the port by it.
 func (m *media) learn(remote sdp.Description) {
@@ -47,12 +48,15 @@ func (m *media) learn(remote sdp.Description) {
 	m.port.SetPeer(peer)
 }
 
-// answer answers the offer last learnt, with a usable format. Only that and the
-// floor's part are taken from agreed.
+// answer answers the offer last learnt with the first format of agreed, and with
+// a floor control stream if agreed has floor control.
 func (m *media) answer(agreed controlling.Media) sdp.Description {
 	offer := m.remote
-	offer.Speech.Formats = agreed.Formats
+	m.format, offer.Speech.Formats = agreed.Formats[0], agreed.Formats[:1]
 	d, _ := sdp.Answer(offer) // it fails only for want of a usable format
+	if !agreed.FloorControl {
+		d.Floor = nil
+	}
 	if f := d.Floor; f != nil {
 		f.Priority, f.ImplicitRequest = min(f.Priority, maxFloorPriority), agreed.ImplicitRequest
 		if offer.Floor.FloorSSRC != 0 {
@@ -66,7 +70,7 @@ func (m *media) answer(agreed controlling.Media) sdp.Description {
 // said for one occasion only.
 func (m *media) offer() sdp.Description {
 	d := m.local
-	d.MIKEY = nil
+	d.MIKEY, d.Speech.Formats = nil, []sdp.Format{m.format}
 	if d.Floor != nil {
 		d.Floor = new(*d.Floor)
 		d.Floor.Granted, d.Floor.ImplicitRequest = false, false

@@ -94,21 +94,15 @@ func (c *onDemand) Invite(v controlling.Invitation) {
 func (c *onDemand) Progress(status int) { c.request.Respond(status, c.withContact(sipua.Message{})) }
 
 func (c *onDemand) Connect(a controlling.Acceptance) {
-	if c.request == nil { // a callee has had the ACK; later offers keep to its answer
-		c.local.Speech.Formats = a.Answer.Formats
-		if !a.Answer.FloorControl {
-			c.local.Floor = nil
-		}
-		c.local.Version++
+	if c.request == nil { // a callee, who has had the ACK
+		c.format = a.Answer.Formats[0]
 		c.leg.Ready()
 		return
 	}
 	answer := c.answer(a.Answer)
 	answer.Speech.Direction, answer.MIKEY = a.Answer.Direction, a.Answer.MIKEY
-	if a.Answer.FloorControl {
-		answer.Floor.Granted = a.Answer.ImplicitRequest && c.remote.Floor.Granted
-	} else {
-		answer.Floor = nil
+	if a.Answer.ImplicitRequest {
+		answer.Floor.Granted = c.remote.Floor.Granted
 	}
 	response := c.withContact(asserted(a.Callee)).
 		WithBody(c.stamp(answer).Part(), mcpttinfo.Info{CalledPartyID: a.Callee}.Part())

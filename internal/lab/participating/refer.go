@@ -132,6 +132,6 @@ func (s *session) readOffer(m sipua.Message) (controlling.Media, *controlling.En
 		}
 		offer = controlling.MediaOf(d)
 	}
-	offer.Formats = []sdp.Format{s.format()}
+	offer.Formats = []sdp.Format{s.format}
 	return offer, nil
 }

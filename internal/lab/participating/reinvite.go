@@ -7,6 +7,7 @@ import (
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
@@ -41,7 +42,7 @@ func (l *link) renegotiate(in *sipua.Incoming) *controlling.Ending {
 		}
 	}
 	// A refresh may repeat the first offer, so only an upgrade asks for the floor.
-	agreed.ImplicitRequest = agreed.ImplicitRequest && offered && notice.Info.Emergency == mcpttinfo.True
+	agreed.ImplicitRequest = agreed.ImplicitRequest && agreed.FloorControl && offered && notice.Info.Emergency == mcpttinfo.True
 	var response sipua.Message
 	switch {
 	case offered:
@@ -67,18 +68,19 @@ func (l *link) renegotiate(in *sipua.Incoming) *controlling.Ending {
 }
 
 // constrain refuses a further offer that the rest of the call could not follow,
-// and keeps the format if it can.
+// keeps the format if it can, and adds no floor control stream.
 func (l *link) constrain(offer *controlling.Media, hasFloor bool) *controlling.Ending {
 	switch {
 	case offer.MIKEY != nil && !bytes.Equal(offer.MIKEY, l.key):
 		return explained(488, "the key of a call cannot be changed")
-	case l.local.Floor != nil && !hasFloor:
+	case l.hasFloor() && !hasFloor:
 		return explained(488, "the floor control stream cannot be removed")
-	case offer.Has(l.format()):
-		offer.Formats = l.local.Speech.Formats[:1]
+	case offer.Has(l.format):
+		offer.Formats = []sdp.Format{l.format}
 	case l.leg != nil || len(offer.Formats) == 0:
 		return explained(488, "the offer lacks the speech format in use")
 	}
+	offer.FloorControl = l.hasFloor()
 	return nil
 }
 

@@ -94,7 +94,7 @@ func (f *Function) Reach(id string, offer controlling.Media) (controlling.Carrie
 		return nil, controlling.Refusal(480)
 	}
 	for _, s := range u.sessions {
-		if s.call == nil && offer.Has(s.format()) {
+		if s.call == nil && offer.Has(s.format) {
 			return s.occupy(), nil
 		}
 	}

@@ -23,7 +23,7 @@ func (f *Function) preestablish(user *account.Account, in *sipua.Incoming) *cont
 	if refusal != nil {
 		return refusal
 	}
-	agreed := controlling.Media{Formats: controlling.MediaOf(offer).Formats}
+	agreed := controlling.Media{Formats: controlling.MediaOf(offer).Formats, FloorControl: true}
 	switch {
 	case len(agreed.Formats) == 0:
 		return explained(488, "the offer has none of AMR-WB, PCMU and PCMA")
