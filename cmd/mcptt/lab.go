@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"os"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -57,7 +57,7 @@ func serve(cmd *cobra.Command, opts lab.Options) (err error) {
 		defer os.RemoveAll(opts.Dir)
 	}
 	l, err := lab.Start(opts)
-	if _, ofSocket := errors.AsType[*net.OpError](err); ofSocket {
+	if errors.Is(err, syscall.EADDRINUSE) {
 		return failed(err)
 	} else if err != nil {
 		return err

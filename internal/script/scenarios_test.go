@@ -13,7 +13,7 @@ import (
 
 // sideBySide is how many scenarios run at once. They mostly wait, so it is
 // more than t.Parallel would allow on a small machine.
-const sideBySide = 6
+const sideBySide = 10
 
 // evidence is what a scenario left behind.
 type evidence struct {
