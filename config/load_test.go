@@ -99,7 +99,7 @@ func TestLoadAsPeopleSaveIt(t *testing.T) {
 		"letter case": strings.NewReplacer(`"auto"`, `"Auto"`, `"off"`, `"OFF"`, "tone", "Tone", "udp", "UDP",
 			"[sip]", "[SIP]", "sip:", "SIP:", "example", "Example", "5m", "5M").Replace(bare),
 		"short forms":  strings.NewReplacer("udp://127.0.0.1:5060", "127.0.0.1", "sip:", "", "false", `"false"`).Replace(bare),
-		"inline table": "audio = {input = ' tone ', output = 'none'}\n" + bare[:strings.Index(bare, "[audio]")],
+		"inline table": "audio = {input = ' tone ', output = 'none'}\n" + strings.Split(bare, "[audio]")[0],
 	} {
 		t.Run(name, func(t *testing.T) { equal(t, load(t, content), load(t, bare)) })
 	}

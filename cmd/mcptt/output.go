@@ -98,8 +98,8 @@ func runScripts(ctx context.Context, scripts []*script.Script, how manner, opts 
 	}
 	var results []script.Result
 	for _, s := range scripts {
-		if results = append(results, script.Run(ctx, s, opts)); ctx.Err() != nil {
-			break
+		if ctx.Err() == nil {
+			results = append(results, script.Run(ctx, s, opts))
 		}
 	}
 	return results, nil
