@@ -55,7 +55,7 @@ func TestNewConnection(t *testing.T) {
 	granted := make(chan *sipua.Response, 4)
 	bob.loop.Do(func() {
 		request := sipua.Request{Method: "REGISTER", URI: "sip:" + account.Domain, From: account.URI("bob"), To: account.URI("bob"), Message: bob.contact()}
-		lease = bob.ua.Lease(bob.flow, request, time.Hour, func(r *sipua.Response) { granted <- r })
+		lease = bob.ua.Lease(bob.flow, request, time.Hour, sipua.LeaseHandler{Report: func(r *sipua.Response) { granted <- r }})
 	})
 	bob.want(next(t, granted), 200)
 	bob.want(bob.publish(bob.settings(bob.cfg.User.AccessToken.Reveal(), pocsettings.Manual)), 200)
