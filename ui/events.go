@@ -146,6 +146,10 @@ func (m *model) end(e client.CallEnded) {
 	if c.peer == "" {
 		c.peer = e.Peer
 	}
+	// The losers of a first-to-answer call mostly get a CANCEL, which gives no reason.
+	if c.Type == client.FirstToAnswer && c.targets == nil && e.Reason == client.Cancelled {
+		e.Reason, e.Text = client.NotSelected, "another user answered first, or the caller gave up"
+	}
 	c.phase, c.outcome = ended, e.Outcome
 	m.calls.last = c
 	text := fmt.Sprintf("call with %s ended: %s", c.whom(), explain(e.Outcome))

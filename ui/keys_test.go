@@ -84,7 +84,7 @@ func TestEmergencyTakesASecondKey(t *testing.T) {
 
 	r.keys("e")
 	r.pass(questionDelay)
-	r.finish(1, client.RemoteHungUp, "bob hung up")
+	r.finish(client.RemoteHungUp, "bob hung up")
 	r.keys("y") // was meant for the call that has gone
 	r.did()
 

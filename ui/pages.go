@@ -39,7 +39,7 @@ func (m *model) open(p page) {
 // always does, and unless it is a page's own, brings back the panes to show it.
 func (m *model) onPageKey(key string) bool {
 	rows := m.height - len(m.banner()) - len(m.footer()) - 1 - draw.FrameHeight
-	by := 0
+	var by int
 	switch key {
 	case "up", "k":
 		by = -1

@@ -192,8 +192,8 @@ func (r *rig) state(machine, scope, from, to, cause string) {
 	r.send(client.State{Stamp: r.stamp(), Machine: machine, Scope: scope, From: from, To: to, Cause: cause, Clause: "TS 24.379 6.2.8.3.4"})
 }
 
-func (r *rig) finish(id client.CallID, reason client.Reason, text string) {
-	r.send(client.CallEnded{Stamp: r.stamp(), Call: id, Outcome: client.Outcome{Reason: reason, Text: text}})
+func (r *rig) finish(reason client.Reason, text string) {
+	r.send(client.CallEnded{Stamp: r.stamp(), Call: 1, Outcome: client.Outcome{Reason: reason, Text: text}})
 }
 
 func inCall(t *testing.T) *rig {

@@ -61,8 +61,12 @@ var scenes = []scene{
 		r.state("MEPP", a, "MEPP 1: no-emergency", "MEPP 2: in-progress", "the peer has an emergency")
 		r.keys("a")
 		r.state("MEPP", a, "MEPP 2: in-progress", "MEPP 1: no-emergency", "saved state restored")
-		r.finish(1, client.NotSelected, "another user answered first")
+		r.finish(client.NotSelected, "another user answered first")
 	}, []string{"NOT SELECTED", "another user answered first", "MEPP 2 → 1 no-emergency", "saved state restored", "-!! EMERGENCY"}},
+	{"loser by CANCEL", func(r *rig, a, _, _ string) {
+		r.ring(firstToAnswer, a)
+		r.finish(client.Cancelled, "the call was withdrawn")
+	}, []string{"NOT SELECTED", "or the caller gave up", "-a answer"}},
 	{"emergency", func(r *rig, a, _, _ string) {
 		r.dial(alerting, a)
 		r.state("MES", "", "clear", "set", "emergency call requested")
@@ -215,7 +219,7 @@ func TestTooSmall(t *testing.T) {
 
 func TestIdleScreenStandsStill(t *testing.T) {
 	r := inCall(t)
-	r.finish(1, client.HungUp, "you hung up")
+	r.finish(client.HungUp, "you hung up")
 	before := r.View()
 	if r.pass(time.Hour); r.View() != before || len(r.timers) > 0 {
 		t.Errorf("%d timers run, and the screen is\n%s", len(r.timers), r.screen())

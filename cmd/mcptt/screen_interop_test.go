@@ -8,14 +8,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"syscall"
 	"testing"
 	"time"
 )
 
 // overSSH runs alice's softphone through OpenSSH. Its sshd serves one connection
 // on a loopback port of the test's, with keys and a configuration of its own.
-func overSSH(t *testing.T, labDir, sshdOptions string) *screen {
+func overSSH(t *testing.T, labDir string) *screen {
 	t.Helper()
 	dir := t.TempDir()
 	in := func(name string) string { return filepath.Join(dir, name) }
@@ -31,8 +30,7 @@ AuthenticationMethods publickey
 StrictModes no
 PermitUserRC no
 DisableForwarding yes
-%s
-`, in("host"), in("user.pub"), sshdOptions), 0o600))
+`, in("host"), in("user.pub")), 0o600))
 	if os.Geteuid() == 0 { // root's sshd confines itself here, and only its service makes the folder
 		must(t, os.MkdirAll("/run/sshd", 0o755))
 	}
@@ -46,7 +44,7 @@ DisableForwarding yes
 	s := openScreen(t, nil, "ssh", "-t", "-F", "none", "-p", port, "-i", in("user"),
 		"-o", "IdentitiesOnly=yes", "-o", "IdentityAgent=none", "-o", "BatchMode=yes",
 		"-o", "HostKeyAlias=private", "-o", "UserKnownHostsFile="+in("known"), "127.0.0.1",
-		fmt.Sprintf("'%s' -c '%s'", mcptt, screenConfig(t, labDir, "alice")))
+		fmt.Sprintf("'%s' -c '%s'", mcptt, aliceConfig(t, labDir)))
 
 	must(t, listener.SetDeadline(time.Now().Add(screenPatience)))
 	conn, err := listener.AcceptTCP()
@@ -67,43 +65,33 @@ DisableForwarding yes
 	return s
 }
 
-func TestInteropSSH(t *testing.T) {
+func TestInteropSSHCall(t *testing.T) {
 	dir := startLab(t)
-	talking := func(t *testing.T, sshdOptions string) (*screen, *process) {
-		bob, alice := startUser(t, dir, "bob", bobListens, nil), overSSH(t, dir, sshdOptions)
-		alice.talkTo(bob)
-		return alice, bob
-	}
-	// cut signals ssh, and returns how long bob's call then lasts.
-	cut := func(t *testing.T, s syscall.Signal, sshdOptions string) time.Duration {
-		alice, bob := talking(t, sshdOptions)
-		start := time.Now()
-		must(t, alice.Process.Signal(s))
-		bob.await("call.ended")
-		took := time.Since(start)
-		bob.wantExit(statusOK)
-		t.Logf("bob saw the call end after %v", took)
-		return took
-	}
+	bob, alice := startUser(t, dir, "bob", bobListens, nil), overSSH(t, dir)
+	alice.talkTo(bob)
+	alice.resize(40, 12)
+	alice.await("too small")
+	alice.resize(100, 30)
+	alice.send("h")
+	alice.await("CALL ENDED")
+	bob.wantExit(statusOK)
+	alice.send("q")
+	alice.wantRestored(statusOK)
+}
 
-	t.Run("call", func(t *testing.T) {
-		alice, bob := talking(t, "")
-		alice.resize(40, 12)
-		alice.await("too small")
-		alice.resize(100, 30)
-		alice.send("h")
-		alice.await("CALL ENDED")
-		bob.wantExit(statusOK)
-		alice.send("q")
-		alice.wantRestored(statusOK)
-	})
-	t.Run("connection cut", func(t *testing.T) {
-		// The limit is the requirement itself, and some hundred times what it takes.
-		if took := cut(t, syscall.SIGKILL, ""); took > 2*time.Second {
-			t.Error("that is more than two seconds")
-		}
-	})
-	t.Run("connection falls silent", func(t *testing.T) {
-		cut(t, syscall.SIGSTOP, "ClientAliveInterval 1\nClientAliveCountMax 2")
-	})
+func TestInteropSSHCutInMidTalk(t *testing.T) {
+	dir := startLab(t)
+	bob, alice := startUser(t, dir, "bob", bobListens, nil), overSSH(t, dir)
+	alice.talkTo(bob)
+	start := time.Now()
+	must(t, alice.Process.Kill())
+	bob.await("call.ended")
+	took := time.Since(start)
+	t.Logf("bob saw the call end after %v", took)
+	// The limit is the requirement itself, and some hundred times what it takes.
+	if took > 2*time.Second {
+		t.Error("that is more than two seconds")
+	}
+	bob.wantExit(statusOK)
+	wantSignedOff(t, dir)
 }

@@ -72,11 +72,10 @@ func must(t testing.TB, err error) {
 	}
 }
 
-// screenConfig returns the file of a user of the lab in dir, changed to need no
-// sound device.
-func screenConfig(t testing.TB, dir, name string) string {
+// aliceConfig returns her file in the lab's folder, changed to need no sound device.
+func aliceConfig(t testing.TB, dir string) string {
 	t.Helper()
-	path := filepath.Join(dir, name+".toml")
+	path := filepath.Join(dir, "alice.toml")
 	cfg, err := config.Load(path)
 	must(t, err)
 	cfg.Audio.Input, cfg.Audio.Output = "tone", "none"
@@ -180,4 +179,11 @@ func (s *screen) talkTo(bob *process) {
 	s.send(" ")
 	s.await("YOU HAVE THE FLOOR")
 	bob.await("speech.heard")
+}
+
+// wantSignedOff checks that the lab has forgotten alice. If it had not, a call
+// to her would go unanswered, and not be refused.
+func wantSignedOff(t *testing.T, dir string) {
+	t.Helper()
+	startUser(t, dir, "carol", noDevices+"call alice\nexpect call.ended reason=unavailable", nil).wantExit(statusOK)
 }

@@ -4,8 +4,10 @@ package main
 
 import (
 	"bytes"
+	"fmt"
 	"net"
 	"os/signal"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -13,6 +15,7 @@ import (
 	"unicode"
 
 	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/speechtest"
 )
 
 // aliceOnScreen starts a lab, bob with a script, and alice's softphone.
@@ -20,7 +23,7 @@ func aliceOnScreen(t *testing.T, script string, env ...string) (alice *screen, b
 	t.Helper()
 	dir := startLab(t)
 	bob = startUser(t, dir, "bob", script, nil)
-	alice = openScreen(t, env, "mcptt", "-c", screenConfig(t, dir, "alice"))
+	alice = openScreen(t, env, "mcptt", "-c", aliceConfig(t, dir))
 	alice.await("registered")
 	return alice, bob
 }
@@ -104,7 +107,7 @@ func TestScreenLeavesInMidTalk(t *testing.T) {
 			t.Parallel()
 			dir := startLab(t)
 			bob := startUser(t, dir, "bob", bobListens, nil)
-			alice := openScreen(t, nil, "mcptt", "-c", screenConfig(t, dir, "alice"))
+			alice := openScreen(t, nil, "mcptt", "-c", aliceConfig(t, dir))
 			alice.talkTo(bob)
 			if s == 0 {
 				alice.send("\x03")
@@ -113,8 +116,7 @@ func TestScreenLeavesInMidTalk(t *testing.T) {
 			}
 			alice.wantRestored(statusOK)
 			bob.wantExit(statusOK)
-			// Were she still registered, this call would go unanswered, and not be refused.
-			startUser(t, dir, "bob", noDevices+"call alice\nexpect call.ended", nil).wantExit(statusOK)
+			wantSignedOff(t, dir)
 		})
 	}
 }
@@ -124,7 +126,7 @@ func TestScreenGivesWayToAStartError(t *testing.T) {
 	taken, err := net.ListenPacket("udp", "127.0.0.1:0")
 	must(t, err)
 	defer taken.Close()
-	path := screenConfig(t, startLab(t), "alice")
+	path := aliceConfig(t, startLab(t))
 	cfg, err := config.Load(path)
 	must(t, err)
 	cfg.SIP.Listen = taken.LocalAddr().String()
@@ -135,23 +137,26 @@ func TestScreenGivesWayToAStartError(t *testing.T) {
 	alice.wantRestored(statusFailed)
 }
 
-// BenchmarkScreenOutput reports what the screen writes while idle and in a call.
+// BenchmarkScreenOutput reports what the screen writes while idle, and while
+// the user talks, which keeps the meter and both timers moving.
 func BenchmarkScreenOutput(b *testing.B) {
-	for name, size := range map[string][2]int{"80x24": {80, 24}, "160x50": {160, 50}} {
-		b.Run(name, func(b *testing.B) {
+	const span = 8 * time.Second
+	sound := filepath.Join(b.TempDir(), "speech.wav")
+	speechtest.WriteWAV(b, sound, speechtest.Babble(1, 2*span))
+	for _, size := range [][2]int{{80, 24}, {160, 50}} {
+		b.Run(fmt.Sprintf("%dx%d", size[0], size[1]), func(b *testing.B) {
 			s := openScreen(b, nil, "mcptt", "demo")
 			s.resize(size[0], size[1])
 			rate := func() float64 {
-				const span = 8 * time.Second
+				time.Sleep(time.Second)
 				before := len(s.written())
 				time.Sleep(span)
 				return float64(len(s.written())-before) / span.Seconds()
 			}
 			s.await("registered")
-			time.Sleep(time.Second)
 			b.ReportMetric(rate(), "idle-B/s")
-			s.send(":call bob --no-floor\r")
-			s.await("MICROPHONE OPEN", "00:01")
+			s.send(":call echo\r:talk " + sound + "\r")
+			s.await("YOU HAVE THE FLOOR")
 			b.ReportMetric(rate(), "call-B/s")
 			b.ReportMetric(0, "ns/op")
 			s.send("q")
