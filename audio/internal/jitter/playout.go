@@ -22,7 +22,7 @@ const (
 	// A queue that is longer than needed by slack is shortened: in a pause
 	// once it has been so for quietRun packets, and else every loudRun packets.
 	slack    = 20 * time.Millisecond
-	quietRun = 10
+	quietRun = 50
 	loudRun  = 250
 )
 
