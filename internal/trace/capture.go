@@ -81,7 +81,7 @@ func (c *Capture) Tap(p wire.Packet) {
 func (c *Capture) write(file *pcap.Writer) error {
 	for p := range c.queue {
 		if p.Protocol == wire.SIP {
-			mask.Tokens(p.Data)
+			mask.Secrets(p.Data)
 		}
 		err := file.Write(p)
 		if err == nil && len(c.queue) == 0 {

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/mcptt/mcptt/internal/trace/explain"
 	"github.com/mcptt/mcptt/internal/trace/internal/mask"
 	"github.com/mcptt/mcptt/internal/trace/internal/recent"
 	"github.com/mcptt/mcptt/internal/wire"
@@ -27,6 +28,23 @@ type Burst struct {
 	Duration time.Duration // from the first packet to the last
 }
 
+// Explain takes a message or a talk burst apart. An error is about x's key files.
+func (e Entry) Explain(x *explain.Explainer) (explain.Explanation, error) {
+	explanation, err := x.Explain(explain.Format(e.Protocol), e.Data)
+	if e.Protocol == wire.SIP || e.Protocol == "" || e.Burst.Packets > 0 {
+		explanation.Summary = e.Summary()
+	}
+	if e.Burst.Packets > 0 {
+		explanation.Fields = []explain.Node{
+			{Name: "Packets", Value: fmt.Sprint(e.Burst.Packets)},
+			{Name: "Lost", Value: fmt.Sprint(e.Burst.Lost)},
+			{Name: "Duration", Value: e.Burst.Duration.Round(time.Millisecond).String()},
+			{Name: "First packet", Children: explanation.Fields},
+		}
+	}
+	return explanation, err
+}
+
 // Summary is like the function [Summary], and also knows bursts and notes.
 func (e Entry) Summary() string {
 	switch {
@@ -43,9 +61,8 @@ func (e Entry) Summary() string {
 }
 
 const (
-	rtpHeaderSize = 12
-	burstGap      = time.Second // of silence, after which speech is a new burst
-	maxTalkers    = 1 << 12
+	burstGap   = time.Second // of silence, after which speech is a new burst
+	maxTalkers = 1 << 12
 )
 
 // bursts folds speech packets into one Entry for each talk burst.
@@ -70,14 +87,14 @@ func newBursts() *bursts { return &bursts{recent.Map[talker, *openBurst]{Size: m
 func newEntry(p wire.Packet, burst Burst) *Entry {
 	p.Data = bytes.Clone(p.Data)
 	if p.Protocol == wire.SIP {
-		mask.Tokens(p.Data)
+		mask.Secrets(p.Data)
 	}
 	return &Entry{Packet: p, Burst: burst}
 }
 
 // entryFor returns a new entry for the packet, or nil if it was counted in an earlier one.
 func (b *bursts) entryFor(p wire.Packet) *Entry {
-	if p.Protocol != wire.RTP || !isRTP(p.Data) {
+	if p.Protocol != wire.RTP || !wire.IsRTP(p.Data) {
 		return newEntry(p, Burst{})
 	}
 	who := talker{p.Src, p.Dst, binary.BigEndian.Uint32(p.Data[8:])}
@@ -97,13 +114,4 @@ func (b *bursts) entryFor(p wire.Packet) *Entry {
 	burst.Duration = max(burst.Duration, p.Time.Sub(open.entry.Time))
 	b.open.Set(who, open)
 	return nil
-}
-
-// isRTP and isRTCP tell the two apart as RFC 5761 section 4 does.
-func isRTP(data []byte) bool {
-	return len(data) >= rtpHeaderSize && data[0]>>6 == 2 && !isRTCP(data)
-}
-
-func isRTCP(data []byte) bool {
-	return len(data) >= 8 && data[0]>>6 == 2 && data[1] >= 192 && data[1] <= 223
 }

@@ -74,9 +74,9 @@ func protocolOf(p wire.Packet) wire.Protocol {
 func mediaProtocol(data []byte) wire.Protocol {
 	const senderReport, receiverReport, application = 200, 201, 204
 	switch {
-	case isRTP(data):
+	case wire.IsRTP(data):
 		return wire.RTP
-	case !isRTCP(data) || int(binary.BigEndian.Uint16(data[2:]))*4 >= len(data):
+	case !wire.IsRTCP(data) || int(binary.BigEndian.Uint16(data[2:]))*4 >= len(data):
 		return ""
 	case data[1] == application:
 		return wire.Floor

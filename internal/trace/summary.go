@@ -1,14 +1,13 @@
 package trace
 
 import (
-	"encoding/binary"
 	"fmt"
 	"strings"
 
+	"github.com/mcptt/mcptt/internal/trace/explain"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/field"
-	"github.com/mcptt/mcptt/internal/wire/floor"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/pocsettings"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
@@ -26,32 +25,13 @@ import (
 //
 // It parses the packet, so call it outside a Tap.
 func Summary(p wire.Packet) string {
-	switch {
-	case p.Protocol == wire.SIP:
+	if p.Protocol == wire.SIP {
 		if m, err := siptext.Parse(p.Data); err == nil {
 			return sipSummary(m)
 		}
-		return line("Not SIP", []string{count(len(p.Data), "byte")})
-	case p.Protocol == wire.Floor:
-		return floorSummary(p.Data)
-	case isRTP(p.Data):
-		return line("Speech", []string{fmt.Sprint("packet ", binary.BigEndian.Uint16(p.Data[2:]))})
-	case isRTCP(p.Data):
-		return "RTCP"
 	}
-	return line("Not RTP", []string{count(len(p.Data), "byte")})
-}
-
-func floorSummary(datagram []byte) string {
-	messages, _ := floor.Parse(datagram)
-	if len(messages) == 0 {
-		return line("Floor control", []string{"encrypted, unknown or damaged", count(len(datagram), "byte")})
-	}
-	lines := make([]string, len(messages))
-	for i, m := range messages {
-		lines[i] = m.String()
-	}
-	return strings.Join(lines, "; ")
+	e, _ := new(explain.Explainer).Explain(explain.Format(p.Protocol), p.Data) // no key files, no error
+	return e.Summary
 }
 
 // details gathers the words of a summary.

@@ -1,7 +1,7 @@
 package floor
 
 import (
-	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -56,7 +56,7 @@ func dissect(header, packet []byte) Dissection {
 		return Dissection{Name: fmt.Sprint("RTCP packet of type ", header[1])}
 	}
 	app := packet[8:headerSize]
-	if !bytes.Equal(app, []byte(floorControl)) && !bytes.Equal(app, []byte(callControl)) {
+	if !isOurs(app) {
 		return Dissection{Name: fmt.Sprintf("RTCP APP packet named %+q", app)}
 	}
 	m, known := parseMessage(packet)
@@ -105,3 +105,17 @@ func (d *Dissection) addField(raw rawField) {
 func (d *Dissection) fault(format string, arguments ...any) {
 	d.Faults = append(d.Faults, fmt.Sprintf(format, arguments...))
 }
+
+// KeyID reports whether a datagram looks protected by SRTCP (TS 24.380 clause 13),
+// and if so returns the ID of its key, which is the MKI at its end.
+func KeyID(datagram []byte) (id uint32, encrypted bool) {
+	const trailerSize, encryptedBit = 16 + 4 + 4, 0x80 // tag, index and MKI
+	end := len(datagram)
+	if end < headerSize+trailerSize || isOurs(datagram[8:headerSize]) || datagram[end-8]&encryptedBit == 0 {
+		return 0, false
+	}
+	_, _, err := nextPacket(datagram[:end-trailerSize])
+	return binary.BigEndian.Uint32(datagram[end-4:]), err == nil && datagram[1] == typeAPP
+}
+
+func isOurs(app []byte) bool { return string(app) == floorControl || string(app) == callControl }

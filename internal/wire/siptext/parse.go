@@ -16,6 +16,7 @@ import (
 const (
 	MaxSize      = 1 << 20
 	maxStartLine = 8 << 10
+	maxHead      = 64 << 10 // in a stream
 )
 
 var (
@@ -126,11 +127,14 @@ func startIn(line []byte) int {
 
 // sizeOf returns the size of the message that begins the stream, as far as it is known.
 func sizeOf(stream []byte) (size int, complete bool) {
-	head, content, found := cutHead(stream)
+	head, _, found := cutHead(stream[:min(len(stream), maxHead+1)])
+	if len(head) > maxHead {
+		return MaxSize + 1, false
+	}
 	if !found {
 		return len(stream), false
 	}
-	size = len(stream) - len(content)
+	size = len(head) + bytes.IndexByte(stream[len(head):], '\n') + 1
 	if m, err := Parse(head); err == nil {
 		length, _ := m.ContentLength()
 		size += length

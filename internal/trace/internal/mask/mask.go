@@ -1,21 +1,28 @@
-// Package mask hides bearer tokens.
+// Package mask hides bearer tokens, and the keys in a KMS response.
 package mask
 
 import "regexp"
 
+const secretNames = `(?:[\w.-]+:)?(?:mcptt-access-token|UserDecryptKey|UserSigningKeySSK)`
+
+var secretName = regexp.MustCompile(`(?i)^` + secretNames + `$`)
+
+// IsSecret reports whether an XML element of that name holds a secret.
+func IsSecret(name string) bool { return secretName.MatchString(name) }
+
 // The first group of each pattern is the secret. It may run to the end of a
 // message that was cut short.
 var (
-	bearerHeader = regexp.MustCompile(`(?im)^(?:proxy-)?authorization[ \t]*:\s*bearer\s+(.*(?:\n[ \t].*)*)`)
-	tokenElement = regexp.MustCompile(`(?is)<(?:[\w.-]+:)?mcptt-access-token(?:\s[^>]*[^/>]|\s)?>(.*?)(?:</(?:[\w.-]+:)?mcptt-access-token|\z)`)
+	bearerHeader  = regexp.MustCompile(`(?im)^(?:proxy-)?authorization[ \t]*:\s*bearer\s+(.*(?:\n[ \t].*)*)`)
+	secretElement = regexp.MustCompile(`(?is)<` + secretNames + `(?:\s[^>]*[^/>]|\s)?>(.*?)(?:</` + secretNames + `|\z)`)
 
 	markup = regexp.MustCompile(`<!\[CDATA\[|\]\]>|</?[\w.:-]+[^<>]*>`)
 )
 
-// Tokens overwrites the bearer tokens in a SIP message or XML document with
+// Secrets overwrites the secrets in a SIP message or XML document with
 // asterisks. Lengths stay as they are, so Content-Length stays true.
-func Tokens(data []byte) {
-	for _, pattern := range []*regexp.Regexp{bearerHeader, tokenElement} {
+func Secrets(data []byte) {
+	for _, pattern := range []*regexp.Regexp{bearerHeader, secretElement} {
 		for _, at := range pattern.FindAllSubmatchIndex(data, -1) {
 			blankOut(data[at[2]:at[3]])
 		}
