@@ -33,7 +33,7 @@ func (c *Client) register(started func(error)) {
 	user := c.cfg.User.PublicID
 	r.binding = c.ua.Lease(c.flow, sipua.Request{
 		Method: "REGISTER", URI: "sip:" + hostOf(user), From: user, To: user, Message: c.withContact(sipua.Message{}),
-	}, c.cfg.SIP.RegisterExpires, c.registered)
+	}, c.cfg.SIP.RegisterExpires, sipua.LeaseHandler{Report: c.registered})
 }
 
 func (c *Client) registered(response *sipua.Response) {
@@ -41,7 +41,7 @@ func (c *Client) registered(response *sipua.Response) {
 	case !response.OK():
 		c.registrationChanged(c.stepFailed("registration", response, "check user.public_id, sip.username and sip.password"))
 	case r.settings == nil:
-		r.settings = c.ua.Lease(c.flow, c.settingsRequest(), forever, c.authorised)
+		r.settings = c.ua.Lease(c.flow, c.settingsRequest(), forever, sipua.LeaseHandler{Report: c.authorised})
 	case r.lost: // the server may have forgotten the user meanwhile
 		r.settings.Renew()
 	}

@@ -37,6 +37,10 @@ type User struct {
 	AccessToken Secret
 	Contacts    []string // names as [Config.Resolve] takes them
 	MaxCalls    int      // 0: the user profile's MaxCall, else 1
+	Groups      []string // to affiliate to at start; the first is selected
+	// MaxGroupCalls is how many group calls can be had at once. With 0 it is the
+	// user profile's MaxSimultaneousCallsN6, else 8.
+	MaxGroupCalls int
 	// RestrictFailure hides why a call is refused, if the user profile allows it.
 	RestrictFailure bool
 	RingTimeout     time.Duration
@@ -50,6 +54,8 @@ type SIP struct {
 	Listen            string
 	ParticipatingPSI  string
 	PreestablishedPSI string // by default the participating PSI
+	GroupPSI          string // for subscribing to group keys; by default the participating PSI
+	ConferenceEvents  bool   // ask who is in each group call
 	Register          bool
 	Username          string // for digest authentication; by default the user part of the public ID
 	Password          Secret
@@ -64,6 +70,10 @@ type Security struct {
 	EndToEnd  EndToEnd
 	KeyFiles  []string      // KMS response XML
 	ClockSkew time.Duration // how old or early an I_MESSAGE may be
+	// ProtectFloor uploads a client-server key, under which floor control goes in SRTCP.
+	ProtectFloor  bool
+	ServerID      string // to whom that key is encrypted; by default the participating PSI
+	GroupServerID string // who signs group keys; by default the group PSI
 }
 
 // Audio chooses the sound devices and codecs.
@@ -89,6 +99,7 @@ type Location struct {
 // DocumentPaths names the files that [Config.LoadDocuments] reads. Each may be empty.
 type DocumentPaths struct {
 	UserProfile, InitialConfig, ServiceConfig string
+	Groups                                    []string // TS 24.481 group documents
 }
 
 // AnswerMode is the user's commencement mode setting.
@@ -116,12 +127,13 @@ func Default() *Config {
 	return &Config{
 		User: User{AnswerMode: AnswerManual, AllowManual: true, RingTimeout: 30 * time.Second},
 		SIP: SIP{
-			Register:        true,
-			RegisterExpires: 10 * time.Minute,
-			SessionExpires:  30 * time.Minute,
-			Timeout:         5 * time.Second,
+			Register:         true,
+			ConferenceEvents: true,
+			RegisterExpires:  10 * time.Minute,
+			SessionExpires:   30 * time.Minute,
+			Timeout:          5 * time.Second,
 		},
-		Security: Security{EndToEnd: Required, ClockSkew: 5 * time.Minute},
+		Security: Security{EndToEnd: Required, ClockSkew: 5 * time.Minute, ProtectFloor: true},
 		Audio:    Audio{Input: "default", Output: "default", Codecs: codecs()},
 		Floor:    Floor{Queueing: true, Priority: 5},
 	}

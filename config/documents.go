@@ -10,11 +10,12 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
 )
 
-// Documents holds what the client uses of the TS 24.484 documents.
+// Documents holds what the client uses of the TS 24.484 and TS 24.481 documents.
 type Documents struct {
 	Profile *Profile // never nil: without a document it permits everything
 	Initial InitialConfig
 	Service ServiceConfig
+	Groups  []*Group
 }
 
 // LoadDocuments reads the documents that the configuration names, and gives
@@ -30,6 +31,13 @@ func (c *Config) LoadDocuments() (*Documents, error) {
 	}
 	if d.Service, err = loadDocument(c.Documents.ServiceConfig, serviceRoot, readService); err != nil {
 		return nil, &keyError{"documents.service_config", err}
+	}
+	for _, path := range c.Documents.Groups {
+		group, err := loadDocument(path, groupRoot, readGroup)
+		if err != nil {
+			return nil, &keyError{"documents.groups", err}
+		}
+		d.Groups = append(d.Groups, group)
 	}
 	return &d, nil
 }

@@ -37,7 +37,12 @@ func fullDocuments() *config.Documents {
 			},
 			MaxCalls:           2,
 			EmergencyRecipient: "sip:bob@a.example",
-			Rights:             map[config.Right]bool{config.PrivateCall: true, config.FirstToAnswerCall: true},
+			Organization:       "Fire & Rescue",
+			Groups: config.ProfileGroups{
+				IDs: []string{"sip:fire@a.example", "sip:ops@a.example"}, Implicit: []string{"sip:fire@a.example"}, MaxCalls: 3, MaxAffiliations: 4,
+				Emergency: "sip:fire@a.example", ImminentPeril: "sip:ops@a.example", Alert: "sip:fire@a.example",
+			},
+			Rights: map[config.Right]bool{config.PrivateCall: true, config.FirstToAnswerCall: true},
 		},
 		Initial: config.InitialConfig{
 			Domain: "a.example", KMS: "kms.a.example",
@@ -96,7 +101,11 @@ func TestSampleDocuments(t *testing.T) {
 		InitialConfig: sample(t, "mcop-ue-init-config.xml"),
 		ServiceConfig: sample(t, "vectorcore-service-config.xml"),
 	})
-	equal(t, d.Profile, &config.Profile{MCPTTID: "sip:police_chief@example.org"})
+	heads := []string{"sip:police_heads@example.org"}
+	equal(t, d.Profile, &config.Profile{
+		MCPTTID: "sip:police_chief@example.org", Organization: "example.org",
+		Groups: config.ProfileGroups{IDs: heads, Implicit: heads, MaxAffiliations: 200},
+	})
 	equal(t, d.Initial, config.InitialConfig{
 		Domain: "example.org", KMS: "http://kms.example.org",
 		T100: time.Second, T101: time.Second, T103: 4 * time.Second, T104: time.Second, T132: 2 * time.Second,

@@ -18,6 +18,10 @@ func ParseGroup(data []byte) (*Group, error) {
 	if err != nil {
 		return nil, err
 	}
+	return readGroup(root)
+}
+
+func readGroup(root *xmldoc.Element) (_ *Group, err error) {
 	service := root.Find("list-service")
 	g := Group{DisplayName: text.Printable(service.Value("display-name")), Chat: true}
 	if g.ID, err = readURI(service, "uri"); err != nil {

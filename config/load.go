@@ -102,8 +102,10 @@ func checkVersion(s string) error {
 // anchorPaths makes the paths absolute. A leading "~/" is the home folder.
 func (c *Config) anchorPaths(dir string) {
 	paths := []*string{&c.Documents.UserProfile, &c.Documents.InitialConfig, &c.Documents.ServiceConfig}
-	for i := range c.Security.KeyFiles {
-		paths = append(paths, &c.Security.KeyFiles[i])
+	for _, files := range [][]string{c.Security.KeyFiles, c.Documents.Groups} {
+		for i := range files {
+			paths = append(paths, &files[i])
+		}
 	}
 	for _, device := range []*string{&c.Audio.Input, &c.Audio.Output} {
 		if strings.EqualFold(filepath.Ext(*device), ".wav") {

@@ -77,10 +77,10 @@ func TestLoad(t *testing.T) {
 		},
 		SIP: config.SIP{
 			Proxy: config.Proxy{Transport: "udp", Host: "127.0.0.1", Port: 5060}, Listen: "127.0.0.1:5070",
-			ParticipatingPSI: psi, PreestablishedPSI: psi, Username: "alice",
+			ParticipatingPSI: psi, PreestablishedPSI: psi, GroupPSI: psi, ConferenceEvents: true, Username: "alice",
 			RegisterExpires: 10 * time.Minute, SessionExpires: 30 * time.Minute, Timeout: 5 * time.Second,
 		},
-		Security: config.Security{EndToEnd: config.Off, ClockSkew: 5 * time.Minute},
+		Security: config.Security{EndToEnd: config.Off, ClockSkew: 5 * time.Minute, ProtectFloor: true, ServerID: psi, GroupServerID: psi},
 		Audio:    config.Audio{Input: "tone", Output: "none", Codecs: []string{"AMR-WB", "PCMU", "PCMA"}},
 		Floor:    config.Floor{Queueing: true, Priority: 5},
 	})

@@ -20,6 +20,8 @@ type Profile struct {
 	// EmergencyRecipient is the only user to whom emergency private calls may
 	// go. It is empty unless the document marks that entry UsePreConfigured.
 	EmergencyRecipient string
+	Organization       string // MissionCriticalOrganization
+	Groups             ProfileGroups
 	// Rights is nil if the document has no ruleset. Then everything is allowed,
 	// and refusing is left to the server.
 	Rights map[Right]bool
@@ -73,13 +75,15 @@ func readProfile(root *xmldoc.Element) (*Profile, error) {
 		}
 		p.Contacts = append(p.Contacts, contacts...)
 	}
-	if limits := root.Descendants("MaxCall"); len(limits) > 0 {
-		if p.MaxCalls, err = parseCount(limits[0].Value(), maxCalls); err != nil {
-			return nil, fmt.Errorf("<MaxCall>: %w", err)
-		}
+	if p.MaxCalls, err = readLimit(root, "MaxCall"); err != nil {
+		return nil, err
 	}
 	if p.EmergencyRecipient, err = readRecipient(root); err != nil {
 		return nil, fmt.Errorf("<MCPTTPrivateRecipient>: %w", err)
+	}
+	p.Organization = text.Printable(root.Value("Common", "MissionCriticalOrganization"))
+	if p.Groups, err = readProfileGroups(root); err != nil {
+		return nil, err
 	}
 	if p.Rights, err = readRights(root.Find("ruleset")); err != nil {
 		return nil, err

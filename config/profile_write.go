@@ -10,7 +10,9 @@ import (
 func (p *Profile) Marshal() []byte {
 	root := xmldoc.New(profileRoot,
 		xmldoc.Leaf("Status", "true"),
-		xmldoc.New("Common", entry("MCPTTUserID", p.MCPTTID), p.privateCall()).With("index", "0"),
+		xmldoc.New("Common", entry("MCPTTUserID", p.MCPTTID), p.privateCall(),
+			p.Groups.common(), xmldoc.Leaf("MissionCriticalOrganization", p.Organization)).With("index", "0"),
+		p.Groups.onNetwork(),
 		p.ruleset(),
 	).With("xmlns", "urn:3gpp:mcptt:user-profile:1.0").With("user-profile-index", "0")
 	return withRequired(root, "XUI-URI", p.MCPTTID).MarshalIndent()

@@ -4,7 +4,7 @@ package config
 // the element without "allow-".
 type Right string
 
-// The rights that private and first-to-answer calls depend on.
+// The rights.
 const (
 	PrivateCall                Right = "private-call"
 	PrivateCallToAnyUser       Right = "private-call-to-any-user"
@@ -18,6 +18,10 @@ const (
 	ActivateEmergencyAlert     Right = "activate-emergency-alert"
 	CancelEmergencyAlert       Right = "cancel-emergency-alert"
 	FirstToAnswerCall          Right = "request-first-to-answer-call"
+	EmergencyGroupCall         Right = "emergency-group-call"
+	CancelGroupEmergency       Right = "cancel-group-emergency"
+	ImminentPerilCall          Right = "imminent-peril-call"
+	CancelImminentPeril        Right = "cancel-imminent-peril"
 )
 
 // Rights returns every right that this package knows.
@@ -27,6 +31,7 @@ func Rights() []Right {
 		ManualCommencement, AutomaticCommencement, ForceAutoAnswer, FailureRestriction,
 		EmergencyPrivateCall, CancelPrivateEmergencyCall, ActivateEmergencyAlert, CancelEmergencyAlert,
 		FirstToAnswerCall,
+		EmergencyGroupCall, CancelGroupEmergency, ImminentPerilCall, CancelImminentPeril,
 	}
 }
 

@@ -26,6 +26,8 @@ func (c *Config) settings() []setting {
 		{"user.access_token", secret(&c.User.AccessToken)},
 		{"user.contacts", list(&c.User.Contacts, parseContact)},
 		{"user.max_calls", integer(&c.User.MaxCalls, maxCalls)},
+		{"user.groups", list(&c.User.Groups, parseContact)},
+		{"user.max_group_calls", integer(&c.User.MaxGroupCalls, maxCalls)},
 		{"user.restrict_failure", boolean(&c.User.RestrictFailure)},
 		{"user.ring_timeout", duration(&c.User.RingTimeout, time.Millisecond, day)},
 
@@ -33,6 +35,8 @@ func (c *Config) settings() []setting {
 		{"sip.listen", word(&c.SIP.Listen, parseListen)},
 		{"sip.participating_psi", word(&c.SIP.ParticipatingPSI, parsePSI)},
 		{"sip.preestablished_psi", word(&c.SIP.PreestablishedPSI, parsePSI)},
+		{"sip.group_psi", word(&c.SIP.GroupPSI, parsePSI)},
+		{"sip.conference_events", boolean(&c.SIP.ConferenceEvents)},
 		{"sip.register", boolean(&c.SIP.Register)},
 		{"sip.username", word(&c.SIP.Username, parseUsername)},
 		{"sip.password", secret(&c.SIP.Password)},
@@ -44,6 +48,9 @@ func (c *Config) settings() []setting {
 		{"security.end_to_end", word(&c.Security.EndToEnd, oneOf(Required, Optional, Off))},
 		{"security.key_files", list(&c.Security.KeyFiles, verbatim)},
 		{"security.clock_skew", duration(&c.Security.ClockSkew, time.Second, 100*365*day)},
+		{"security.protect_floor", boolean(&c.Security.ProtectFloor)},
+		{"security.server_id", word(&c.Security.ServerID, parsePSI)},
+		{"security.group_server_id", word(&c.Security.GroupServerID, parsePSI)},
 
 		{"audio.input", word(&c.Audio.Input, parseInput)},
 		{"audio.output", word(&c.Audio.Output, parseOutput)},
@@ -59,6 +66,7 @@ func (c *Config) settings() []setting {
 		{"documents.user_profile", word(&c.Documents.UserProfile, verbatim)},
 		{"documents.initial_config", word(&c.Documents.InitialConfig, verbatim)},
 		{"documents.service_config", word(&c.Documents.ServiceConfig, verbatim)},
+		{"documents.groups", list(&c.Documents.Groups, verbatim)},
 	}
 }
 

@@ -51,6 +51,9 @@ func (c *Config) derivations() []derivation {
 		{&c.User.ClientID, clientID(c.User.MCPTTID)},
 		{&c.SIP.Username, username},
 		{&c.SIP.PreestablishedPSI, c.SIP.ParticipatingPSI},
+		{&c.SIP.GroupPSI, c.SIP.ParticipatingPSI},
+		{&c.Security.ServerID, c.SIP.ParticipatingPSI},
+		{&c.Security.GroupServerID, cmp.Or(c.SIP.GroupPSI, c.SIP.ParticipatingPSI)},
 	}
 }
 

@@ -1,6 +1,7 @@
 package sipua
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,6 +27,8 @@ type DialogHandler struct {
 }
 
 type dialogID struct{ callID, localTag, remoteTag string }
+
+func (id dialogID) local() dialogID { return dialogID{callID: id.callID, localTag: id.localTag} }
 
 // Dialog is an INVITE dialog (RFC 3261 12). It keeps its session timer, repeats
 // a 2xx until the ACK, and lets one INVITE run at a time.
@@ -55,10 +58,7 @@ type Dialog struct {
 func (e *Endpoint) newServerDialog(in *Incoming) *Dialog {
 	d := &Dialog{
 		Flow: in.Flow, e: e, id: in.dialogID(), remoteCSeq: in.cseq(), pending: in,
-		path: &path{
-			callID: in.Get("Call-ID"), from: in.Get("To") + ";tag=" + in.tag, to: in.Get("From"),
-			target: in.From, routes: in.List("Record-Route"),
-		},
+		path: in.returnPath(),
 	}
 	d.id.localTag = in.tag
 	d.learn(in.Message)
@@ -66,11 +66,26 @@ func (e *Endpoint) newServerDialog(in *Incoming) *Dialog {
 	return d
 }
 
+// returnPath is the way back in the dialog that a request begins (RFC 3261 12.1.1).
+func (in *Incoming) returnPath() *path {
+	p := &path{callID: in.Get("Call-ID"), from: in.Get("To") + ";tag=" + in.tag, to: in.Get("From"), target: in.From, routes: in.List("Record-Route")}
+	p.retarget(in.Message)
+	return p
+}
+
+// retarget takes the peer's Contact, if m has one.
+func (p *path) retarget(m Message) { p.target = cmp.Or(field.URI(m.Get("Contact")), p.target) }
+
+// confirm takes what a response says of the dialog that it makes (RFC 3261 12.1.2).
+func (p *path) confirm(r *Response) {
+	p.to, p.routes = r.Get("To"), r.List("Record-Route")
+	slices.Reverse(p.routes)
+}
+
 // newClientDialog makes the dialog of a response to x, without recording it.
 func newClientDialog(x *exchange, r *Response) *Dialog {
 	p := *x.path
-	p.to, p.routes = r.Get("To"), r.List("Record-Route")
-	slices.Reverse(p.routes)
+	p.confirm(r)
 	d := &Dialog{
 		Flow: x.flow, e: x.e, id: dialogID{p.callID, tagOf(p.from), tagOf(p.to)},
 		path: &p, caller: true, contact: x.message.Get("Contact"),
@@ -81,9 +96,7 @@ func newClientDialog(x *exchange, r *Response) *Dialog {
 
 // learn notes the peer's target and methods from a message that may refresh them.
 func (d *Dialog) learn(m Message) {
-	if contact := field.URI(m.Get("Contact")); contact != "" {
-		d.path.target = contact
-	}
+	d.path.retarget(m)
 	if m.Get("Allow") != "" {
 		d.peerUpdates = m.Has("Allow", "UPDATE")
 	}

@@ -53,10 +53,12 @@ type Endpoint struct {
 	transport *transport
 	quiet     *slog.Logger // sipgo would log whole messages, with their secrets
 
-	outgoing map[string]*exchange // by branch and method
-	incoming map[string]*Incoming // by transaction key
-	dialogs  map[dialogID]*Dialog
-	noTCP    map[netip.AddrPort]time.Time // when a peer last took no connection
+	outgoing      map[string]*exchange // by branch and method
+	incoming      map[string]*Incoming // by transaction key
+	dialogs       map[dialogID]*Dialog
+	subscriptions map[dialogID]*Lease // ours, without the remote tag: a NOTIFY may come before the 2xx
+	notifiers     map[dialogID]*Notifier
+	noTCP         map[netip.AddrPort]time.Time // when a peer last took no connection
 }
 
 // Listen binds the port and starts to receive. It may be called from any
@@ -66,6 +68,7 @@ func Listen(loop *Loop, opts Options) (*Endpoint, error) {
 		loop: loop, opts: opts, quiet: slog.New(slog.DiscardHandler),
 		outgoing: map[string]*exchange{}, incoming: map[string]*Incoming{},
 		dialogs: map[dialogID]*Dialog{}, noTCP: map[netip.AddrPort]time.Time{},
+		subscriptions: map[dialogID]*Lease{}, notifiers: map[dialogID]*Notifier{},
 	}
 	e.opts.Allow = append([]string{"INVITE", "ACK", "CANCEL", "BYE", "UPDATE", "OPTIONS"}, opts.Allow...)
 	e.transport = &transport{
@@ -116,6 +119,9 @@ func (e *Endpoint) Close() {
 		}
 		for _, d := range e.dialogs {
 			d.forget()
+		}
+		for _, n := range e.notifiers {
+			n.forget()
 		}
 	})
 }

@@ -18,7 +18,8 @@ func TestBadRequestsAreAnswered(t *testing.T) {
 	a := newAgent(t, Options{MinSE: 90 * time.Second, Admit: func(in *Incoming) bool { return in.Get("Subject") == "" }})
 	w := newWirePeer(t, a)
 	for i, test := range []struct{ method, toTag, more, status, want string }{
-		{"NOTIFY", "", "", "405", "Allow: INVITE"},
+		{"NOTIFY", "", "", "481", ""},
+		{"REFER", "", "", "405", "Allow: INVITE"},
 		{"MESSAGE", "", "Require: timer, precondition", "420", "Unsupported: precondition\r"},
 		{"INVITE", "", "k: timer\r\nSession-Expires: 30", "422", "Min-SE: 90"},
 		{"BYE", "gone", "", "481", ""},
@@ -129,7 +130,9 @@ func TestLease(t *testing.T) {
 	a := newAgent(t, Options{})
 	w := newWirePeer(t, a)
 	var lease *Lease
-	a.do(func() { lease = a.Lease(Flow{Remote: w.addr}, request("PUBLISH", Message{}), 10*time.Second, a.record) })
+	a.do(func() {
+		lease = a.Lease(Flow{Remote: w.addr}, request("PUBLISH", Message{}), 10*time.Second, LeaseHandler{Report: a.record})
+	})
 	w.respond(w.read("PUBLISH ", "Expires: 10\r"), "423 Interval Too Brief", "w", "Min-Expires: 60")
 	w.respond(w.read("PUBLISH ", "Expires: 60\r"), "200 OK", "w", "SIP-ETag: one", "Expires: 1")
 	a.wantStatus(200)

@@ -37,7 +37,7 @@ func newAgent(t *testing.T, opts Options) *agent {
 		dialogs: make(chan *Dialog, 64), ends: make(chan error, 64),
 	}
 	loop := NewLoop()
-	opts.Addr, opts.Allow = loopback, []string{"REGISTER", "PUBLISH", "MESSAGE"}
+	opts.Addr, opts.Allow = loopback, []string{"REGISTER", "PUBLISH", "MESSAGE", "SUBSCRIBE", "NOTIFY"}
 	if opts.OnRequest == nil {
 		opts.OnRequest = func(in *Incoming) { a.requests <- in }
 	}

@@ -119,7 +119,11 @@ func (e *Endpoint) dispatch(in *Incoming) {
 	switch d := e.dialogs[id]; {
 	case d != nil:
 		d.receive(in)
-	case id.localTag != "" || in.Method == "BYE" || in.Method == "UPDATE" || in.Method == "INFO":
+	case in.Method == "NOTIFY" && e.subscriptions[id.local()] != nil:
+		e.subscriptions[id.local()].receiveNotify(in)
+	case in.Method == "SUBSCRIBE" && e.notifiers[id] != nil:
+		e.notifiers[id].refresh(in)
+	case id.localTag != "" || in.Method == "BYE" || in.Method == "UPDATE" || in.Method == "INFO" || in.Method == "NOTIFY":
 		in.Respond(481, Message{})
 	case in.Method == "OPTIONS":
 		in.Respond(200, Message{})

@@ -3,6 +3,7 @@ package sipua
 import (
 	"time"
 
+	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/field"
 )
 
@@ -11,41 +12,59 @@ const (
 	lastRetry  = 30 * time.Second
 )
 
-// Lease keeps state alive at a server: a registration (RFC 3261 10.2) or a
-// publication (RFC 3903 4). It renews it in time, and after a failure tries
-// again at growing intervals.
+// Lease keeps state alive at a server: a registration (RFC 3261 10.2), a
+// publication (RFC 3903 4) or a subscription (RFC 6665 4.1). It renews it in
+// time, and after a failure tries again at growing intervals.
 type Lease struct {
 	e       *Endpoint
 	flow    Flow
 	request Request
 	path    *path
 	expires time.Duration
-	report  func(*Response)
+	handler LeaseHandler
 
-	etag    string
-	held    bool
-	busy    bool
-	ended   func() // set by End
-	backoff time.Duration
-	timer   *Timer
+	etag      string
+	notified  uint32 // the CSeq of the latest NOTIFY
+	held      bool
+	abandoned bool
+	busy      bool
+	again     bool   // Renew was called while busy
+	ended     func() // set by End
+	backoff   time.Duration
+	timer     *Timer
 }
 
-// Lease sends r, a REGISTER or PUBLISH, with the given Expires. report gets the
-// final response to it and to every renewal.
-func (e *Endpoint) Lease(flow Flow, r Request, expires time.Duration, report func(*Response)) *Lease {
-	l := &Lease{e: e, flow: flow, request: r, path: newPath(r), expires: expires, report: report, backoff: firstRetry}
+// LeaseHandler serves a lease. Only Report is required.
+type LeaseHandler struct {
+	// Report gets the final response to the request and to every renewal.
+	Report func(*Response)
+	// Body returns the bodies of each request but the last. With afresh, the
+	// server has no earlier publication of ours.
+	Body func(afresh bool) body.Parts
+	// Notify gets each NOTIFY of a subscription, which has been answered.
+	Notify func(Message)
+}
+
+// Lease sends r, a REGISTER, PUBLISH or SUBSCRIBE, with the given Expires.
+func (e *Endpoint) Lease(flow Flow, r Request, expires time.Duration, h LeaseHandler) *Lease {
+	l := &Lease{e: e, flow: flow, request: r, expires: expires, handler: h, backoff: firstRetry}
+	l.restart()
 	l.Renew()
 	return l
 }
 
-// Renew renews the lease now, unless that is under way.
+// Renew renews the lease now, or as soon as the request under way is answered.
 func (l *Lease) Renew() {
-	if l.busy || l.ended != nil {
+	if l.again = l.busy; l.busy || l.ended != nil {
 		return
 	}
 	l.timer.Stop()
 	l.busy = true
-	l.send(l.request.Message, l.expires, l.renewed)
+	m := l.request.Message
+	if l.handler.Body != nil {
+		m = m.WithBody(l.handler.Body(l.etag == "")...)
+	}
+	l.send(m, l.expires, l.renewed)
 }
 
 func (l *Lease) send(m Message, expires time.Duration, done func(*Response)) {
@@ -57,17 +76,18 @@ func (l *Lease) send(m Message, expires time.Duration, done func(*Response)) {
 }
 
 func (l *Lease) renewed(r *Response) {
-	l.busy, l.held = false, r.OK()
+	l.busy, l.held = false, r.OK() && !l.abandoned
 	if l.held {
 		l.etag = r.Get("SIP-ETag")
 	}
+	stale := l.subscribes() && l.followSubscription(r)
 	switch minimum, _ := r.Seconds("Min-Expires"); {
 	case l.ended != nil:
 		l.release()
 	case r.Status == 423 && minimum > l.expires:
 		l.expires = minimum
 		l.Renew()
-	case r.Status == 412 && l.etag != "":
+	case stale || r.Status == 412 && l.etag != "":
 		l.etag = ""
 		l.Renew()
 	case l.held:
@@ -75,10 +95,24 @@ func (l *Lease) renewed(r *Response) {
 		granted := max(l.granted(r), time.Second)
 		l.timer, l.backoff = l.e.loop.After(max(granted/2, granted-600*time.Second), l.Renew), firstRetry
 		l.report(r)
+	case r.Status >= 400 && r.Status < 500 && r.Status != 408 && r.Status != 480 && l.subscribes():
+		l.report(r) // asking again would change nothing
 	default:
-		l.timer, l.backoff = l.e.loop.After(l.backoff, l.Renew), min(2*l.backoff, lastRetry)
+		l.retry()
 		l.report(r)
 	}
+}
+
+func (l *Lease) retry() {
+	l.timer.Stop()
+	l.timer, l.backoff = l.e.loop.After(l.backoff, l.Renew), min(2*l.backoff, lastRetry)
+}
+
+func (l *Lease) report(r *Response) {
+	if l.again {
+		l.Renew()
+	}
+	l.handler.Report(r)
 }
 
 // granted finds our own binding among the Contacts, else reads Expires.
@@ -96,6 +130,14 @@ func (l *Lease) granted(r *Response) time.Duration {
 	return l.expires
 }
 
+// Abandon stops renewing, and returns the entity tag of a publication, with
+// which the owner can end it in a request of its own.
+func (l *Lease) Abandon() (etag string) {
+	l.held, l.abandoned = false, true
+	l.End(func() {})
+	return l.etag
+}
+
 // End removes the state from the server if it is there, and then calls done.
 func (l *Lease) End(done func()) {
 	l.timer.Stop()
@@ -109,9 +151,13 @@ func (l *Lease) release() {
 	done := l.ended
 	l.ended = func() {}
 	if !l.held {
+		l.forget()
 		l.e.loop.Post(done)
 		return
 	}
 	l.held = false
-	l.send(Message{Headers: l.request.Headers}, 0, func(*Response) { done() })
+	l.send(Message{Headers: l.request.Headers}, 0, func(*Response) {
+		l.e.loop.After(lastNotify, l.forget)
+		done()
+	})
 }

@@ -25,9 +25,12 @@ type Packet struct {
 	Outbound bool // sent, rather than received, by the observer
 	Src, Dst netip.AddrPort
 	Data     []byte
+	// Clear is what a floor control packet holds, if Data is SRTCP and the
+	// observer has the key.
+	Clear []byte
 }
 
 // Tap observes packets. It is called from the goroutines that send and receive
 // them, so it must be safe for concurrent use, must not block, and must copy
-// Data if it keeps it.
+// Data and Clear if it keeps them.
 type Tap func(Packet)

@@ -28,7 +28,8 @@ type Info struct {
 	GatewayUsage      Flag // gw-mcptt-usage
 
 	// Children of anyExt.
-	ReleaseReason ReleaseReason
+	ReleaseReason        ReleaseReason
+	OutstandingEmergency Flag // other users' emergencies keep the group in one
 }
 
 // Flag is a boolean element, whose absence means something other than false.

@@ -50,5 +50,6 @@ func (i *Info) params() []element {
 func (i *Info) extensions() []element {
 	return []element{
 		{"release-reason", plainString, (*string)(&i.ReleaseReason)},
+		{"outstanding-emergency-ind", wrappedBoolean, (*string)(&i.OutstandingEmergency)},
 	}
 }
