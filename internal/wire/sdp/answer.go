@@ -23,7 +23,7 @@ func Answer(offer Description, codecs ...string) (Description, error) {
 		return Description{}, err
 	}
 	answer := Description{
-		Speech:  Speech{Secure: offer.Speech.Secure, Formats: []Format{format}, Direction: offer.Speech.Direction},
+		Speech:  Speech{Secure: offer.Speech.Secure, Formats: []Format{format}, Direction: offer.Speech.Direction, RTCPMux: offer.Speech.RTCPMux},
 		streams: offer.layout(),
 	}
 	switch offer.Speech.Direction {

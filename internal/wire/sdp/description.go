@@ -30,6 +30,7 @@ type Speech struct {
 	Secure    bool     // RTP/SAVP rather than RTP/AVP
 	Formats   []Format // most preferred first
 	Direction Direction
+	RTCPMux   bool // RTCP shares the port (RFC 5761); an answer may say so if the offer does
 }
 
 // Direction says which way speech flows, as seen by the description's author.

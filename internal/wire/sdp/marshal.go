@@ -53,6 +53,9 @@ func (d Description) speechMedia() *pion.MediaDescription {
 		addFormatAttribute(m, "fmtp", name, f.fmtp())
 	}
 	m.WithValueAttribute("ptime", "20").WithValueAttribute("maxptime", "240")
+	if d.Speech.RTCPMux {
+		m.WithPropertyAttribute("rtcp-mux")
+	}
 	if d.Speech.Direction != SendRecv {
 		m.WithPropertyAttribute(d.Speech.Direction.String())
 	}

@@ -96,6 +96,7 @@ func parseSpeech(session *pion.SessionDescription, m *pion.MediaDescription) (Sp
 		return Speech{}, err
 	}
 	s := Speech{Addr: addr, Secure: is(m, "audio", "RTP/SAVP")}
+	_, s.RTCPMux = m.Attribute("rtcp-mux")
 	var seen [128]bool
 	for _, name := range m.MediaName.Formats {
 		payloadType, err := strconv.ParseUint(name, 10, 7)
