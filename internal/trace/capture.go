@@ -70,7 +70,7 @@ func (c *Capture) Tap(p wire.Packet) {
 	if c.closed || !c.seen.first(p) {
 		return
 	}
-	p.Data = bytes.Clone(p.Data)
+	p.Data, p.Clear = bytes.Clone(p.Data), nil
 	select {
 	case c.queue <- p:
 	default:

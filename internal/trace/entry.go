@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/mcptt/mcptt/internal/trace/explain"
@@ -28,9 +29,11 @@ type Burst struct {
 	Duration time.Duration // from the first packet to the last
 }
 
+func (e Entry) size() int { return len(e.Data) + len(e.Clear) + len(e.Note) }
+
 // Explain takes a message or a talk burst apart. An error is about x's key files.
 func (e Entry) Explain(x *explain.Explainer) (explain.Explanation, error) {
-	explanation, err := x.Explain(explain.Format(e.Protocol), e.Data)
+	explanation, err := explainPacket(x, e.Packet)
 	if e.Protocol == wire.SIP || e.Protocol == "" || e.Burst.Packets > 0 {
 		explanation.Summary = e.Summary()
 	}
@@ -42,6 +45,15 @@ func (e Entry) Explain(x *explain.Explainer) (explain.Explanation, error) {
 			{Name: "First packet", Children: explanation.Fields},
 		}
 	}
+	return explanation, err
+}
+
+func explainPacket(x *explain.Explainer, p wire.Packet) (explain.Explanation, error) {
+	if p.Clear == nil {
+		return x.Explain(explain.Format(p.Protocol), p.Data)
+	}
+	explanation, err := x.Explain(explain.Floor, p.Clear)
+	explanation.Fields = slices.Insert(explanation.Fields, 0, explain.Protection(p.Data, "decrypted"))
 	return explanation, err
 }
 
@@ -85,7 +97,7 @@ func newBursts() *bursts { return &bursts{recent.Map[talker, *openBurst]{Size: m
 
 // newEntry keeps a masked copy of the packet.
 func newEntry(p wire.Packet, burst Burst) *Entry {
-	p.Data = bytes.Clone(p.Data)
+	p.Data, p.Clear = bytes.Clone(p.Data), bytes.Clone(p.Clear)
 	if p.Protocol == wire.SIP {
 		mask.Secrets(p.Data)
 	}

@@ -56,9 +56,9 @@ func (l *Log) add(e *Entry) {
 	l.lastID++
 	e.ID = l.lastID
 	l.entries = append(l.entries, e)
-	l.size += len(e.Data) + len(e.Note)
+	l.size += e.size()
 	for len(l.entries) > logEntries || l.size > logBytes {
-		l.size -= len(l.entries[0].Data) + len(l.entries[0].Note)
+		l.size -= l.entries[0].size()
 		l.entries[0], l.entries = nil, l.entries[1:]
 	}
 	select {

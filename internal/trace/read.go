@@ -41,7 +41,7 @@ func Read(r io.Reader) (Recording, error) {
 			return true
 		}
 		if e := bursts.entryFor(p); e != nil {
-			entries, size = append(entries, e), size+entryCost+len(e.Data)
+			entries, size = append(entries, e), size+entryCost+e.size()
 		}
 		return size <= maxRecording
 	})

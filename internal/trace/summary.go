@@ -2,17 +2,22 @@ package trace
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/trace/explain"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/body"
+	"github.com/mcptt/mcptt/internal/wire/confinfo"
 	"github.com/mcptt/mcptt/internal/wire/field"
+	"github.com/mcptt/mcptt/internal/wire/gktp"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/pidf"
 	"github.com/mcptt/mcptt/internal/wire/pocsettings"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
 	"github.com/mcptt/mcptt/internal/wire/sdp"
 	"github.com/mcptt/mcptt/internal/wire/siptext"
+	"github.com/mcptt/mcptt/internal/wire/text"
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
@@ -30,7 +35,7 @@ func Summary(p wire.Packet) string {
 			return sipSummary(m)
 		}
 	}
-	e, _ := new(explain.Explainer).Explain(explain.Format(p.Protocol), p.Data) // no key files, no error
+	e, _ := explainPacket(new(explain.Explainer), p) // no key files, no error
 	return e.Summary
 }
 
@@ -63,6 +68,7 @@ func sipSummary(m *siptext.Message) string {
 	parts, err := m.Bodies()
 	d.add(err != nil, "unreadable body")
 	d.addBodies(parts)
+	d.addGroups(parts)
 	d.addAnswerMode(m.Get)
 	return line(name, d)
 }
@@ -70,6 +76,10 @@ func sipSummary(m *siptext.Message) string {
 func (d *details) addBodies(parts body.Parts) {
 	info, _, infoErr := mcpttinfo.From(parts)
 	list, _, listErr := reslist.From(parts)
+	if groups, _, _ := gktp.SubscriptionFrom(parts); len(groups) > 0 {
+		list, listErr = nil, nil
+		d.add(true, "keys of "+count(len(groups), "group"))
+	}
 	session, _, sdpErr := sdp.From(parts)
 	settings, _, _ := pocsettings.From(parts)
 	d.addInfo(info)
@@ -86,6 +96,23 @@ func (d *details) addBodies(parts body.Parts) {
 	d.add(infoErr != nil, "unreadable mcptt-info")
 	d.add(listErr != nil, "unreadable list")
 	d.add(sdpErr != nil, "unusable SDP")
+}
+
+// addGroups sums up the documents of a PUBLISH or NOTIFY about groups.
+func (d *details) addGroups(parts body.Parts) {
+	presence, _, _ := pidf.From(parts)
+	for _, client := range presence.Clients {
+		for _, entry := range slices.Concat(client.Groups, client.Aliases) {
+			d.add(true, strings.TrimSpace(userOf(entry.URI)+" "+string(entry.Status)))
+		}
+	}
+	if conference, found, err := confinfo.From(parts); found && err == nil {
+		d.add(true, fmt.Sprint(conference.State, " state of ", count(len(conference.Users), "user")))
+	}
+	diff, _, _ := gktp.From(parts)
+	for _, group := range diff.Groups {
+		d.add(true, count(len(group.Payloads), "key")+" for "+userOf(group.ID))
+	}
 }
 
 func (d *details) addInfo(info mcpttinfo.Info) {
@@ -127,7 +154,12 @@ func userOf(uri string) string {
 }
 
 func line(name string, details []string) string {
-	return strings.TrimSpace(name + "  " + strings.Join(details, " · "))
+	const most = 200 // characters
+	whole := []rune(text.Printable(strings.TrimSpace(name + "  " + strings.Join(details, " · "))))
+	if len(whole) > most {
+		whole = append(whole[:most-1], '…')
+	}
+	return string(whole)
 }
 
 func count(n int, noun string) string {

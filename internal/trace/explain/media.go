@@ -18,17 +18,21 @@ import (
 
 func ssrc(value uint32) Node { return leaf("SSRC", fmt.Sprintf("%#08x", value)) }
 
+// Protection returns the node that says which key protects a floor control packet.
+func Protection(datagram []byte, note string) Node {
+	id, _ := floor.KeyID(datagram)
+	return leaf("SRTCP", "under key "+keys.ID(id).String()).noted(note)
+}
+
 func (w *work) floor(datagram []byte) Node {
 	root := branch("")
 	if id, encrypted := floor.KeyID(datagram); encrypted {
-		root = Node{Name: "Floor control", Value: "encrypted"}
-		protection := leaf("SRTCP", "under key "+keys.ID(id).String())
-		var err error
-		if datagram, err = w.decrypt(keys.ID(id), datagram); err != nil {
-			root.add(protection.noted(err.Error()))
-			return root
+		plain, err := w.decrypt(keys.ID(id), datagram)
+		if err != nil {
+			return Node{Name: "Floor control", Value: "encrypted", Children: []Node{Protection(datagram, err.Error())}}
 		}
-		root = branch("", protection.noted("decrypted"))
+		root.add(Protection(datagram, "decrypted"))
+		datagram = plain
 	}
 	packets, err := floor.Dissect(datagram)
 	var lines []string

@@ -3,13 +3,18 @@ package explain
 import (
 	"encoding/hex"
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/trace/check"
 	"github.com/mcptt/mcptt/internal/trace/internal/mask"
+	"github.com/mcptt/mcptt/internal/wire/confinfo"
+	"github.com/mcptt/mcptt/internal/wire/gktp"
 	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/pidf"
+	"github.com/mcptt/mcptt/internal/wire/pocsettings"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
 	"github.com/mcptt/mcptt/keys"
@@ -63,8 +68,16 @@ func (w *work) document(data []byte) Node {
 	switch {
 	case root.Is("mcpttinfo"):
 		w.find(check.All("TS 24.379 F.1.2", mcpttinfo.SchemaFaults(root)...)...)
-	case root.Is("resource-lists"):
+	case root.Is("resource-lists") && slices.ContainsFunc(root.Descendants("entry"), namesTarget):
 		tree.Children = w.entries(data)
+	case root.Is("presence"):
+		usable(w, "TS 24.379 9.3.1", pidf.Parse, data)
+	case root.Is("conference-info"):
+		usable(w, "RFC 4575", confinfo.Parse, data)
+	case root.Is("xcap-diff"):
+		usable(w, "TS 24.481 7.7", gktp.Parse, data)
+	case root.Is("poc-settings"):
+		usable(w, "RFC 4354", pocsettings.Parse, data)
 	case root.Is("location-info") && root.Find("Report") != nil:
 		if report, err := location.Parse(data); err != nil {
 			w.damage("TS 24.379 F.3", err)
@@ -74,6 +87,18 @@ func (w *work) document(data []byte) Node {
 	}
 	return Node{Name: "XML", Value: strings.TrimSuffix(root.Name+" · "+tree.Note, " · "), Children: []Node{tree}}
 }
+
+// usable makes a finding of whatever the client would refuse a document for.
+func usable[T any](w *work, clause string, parse func([]byte) (T, error), data []byte) {
+	if _, err := parse(data); err != nil {
+		w.find(check.All(clause, err.Error())...)
+	}
+}
+
+var targetScheme = regexp.MustCompile(`(?i)^(sips?|tel):`)
+
+// namesTarget tells a list of whom to call from a list of XCAP documents.
+func namesTarget(entry *xmldoc.Element) bool { return targetScheme.MatchString(entry.Attr("uri")) }
 
 func (w *work) element(e *xmldoc.Element) Node {
 	n := leaf(e.Name, e.Text).noted(elementNotes[e.Name])
