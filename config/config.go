@@ -19,6 +19,7 @@ type Config struct {
 	Audio     Audio
 	Floor     Floor
 	Location  Location
+	Services  Services
 	Documents DocumentPaths
 }
 
@@ -41,6 +42,7 @@ type User struct {
 	// MaxGroupCalls is how many group calls can be had at once. With 0 it is the
 	// user profile's MaxSimultaneousCallsN6, else 8.
 	MaxGroupCalls int
+	Aliases       []string // functional aliases to activate at start
 	// RestrictFailure hides why a call is refused, if the user profile allows it.
 	RestrictFailure bool
 	RingTimeout     time.Duration
@@ -90,10 +92,21 @@ type Floor struct {
 	Priority int // 0: send none
 }
 
-// Location is the fixed position sent with an emergency alert, in degrees.
-// Either both fields are set or neither is.
+// Location is where the user is, for alerts and location reports.
 type Location struct {
-	Latitude, Longitude *float64
+	Latitude, Longitude *float64 // a fixed position in degrees; both or neither
+	Track               string   // a GPX file to follow instead
+	Report              bool     // give the server the reports that it asks for
+}
+
+// Services says what other users may make this client do.
+type Services struct {
+	AmbientListening     bool // listen to its microphone
+	RemoteCalls          bool // make it place calls
+	RemoteGroupSelection bool
+	// OpenMicrophone starts a call unmuted even if it has no floor control and
+	// its answer was forced.
+	OpenMicrophone bool
 }
 
 // DocumentPaths names the files that [Config.LoadDocuments] reads. Each may be empty.
@@ -135,6 +148,8 @@ func Default() *Config {
 		},
 		Security: Security{EndToEnd: Required, ClockSkew: 5 * time.Minute, ProtectFloor: true},
 		Audio:    Audio{Input: "default", Output: "default", Codecs: codecs()},
+		Location: Location{Report: true},
+		Services: Services{RemoteGroupSelection: true},
 		Floor:    Floor{Queueing: true, Priority: 5},
 	}
 }

@@ -38,6 +38,7 @@ func fullDocuments() *config.Documents {
 			MaxCalls:           2,
 			EmergencyRecipient: "sip:bob@a.example",
 			Organization:       "Fire & Rescue",
+			Aliases:            []string{"sip:engine-1@a.example"}, SelectsFor: []string{"sip:bob@a.example"},
 			Groups: config.ProfileGroups{
 				IDs: []string{"sip:fire@a.example", "sip:ops@a.example"}, Implicit: []string{"sip:fire@a.example"}, MaxCalls: 3, MaxAffiliations: 4,
 				Emergency: "sip:fire@a.example", ImminentPeril: "sip:ops@a.example", Alert: "sip:fire@a.example",

@@ -82,6 +82,8 @@ func TestLoad(t *testing.T) {
 		},
 		Security: config.Security{EndToEnd: config.Off, ClockSkew: 5 * time.Minute, ProtectFloor: true, ServerID: psi, GroupServerID: psi},
 		Audio:    config.Audio{Input: "tone", Output: "none", Codecs: []string{"AMR-WB", "PCMU", "PCMA"}},
+		Location: config.Location{Report: true},
+		Services: config.Services{RemoteGroupSelection: true},
 		Floor:    config.Floor{Queueing: true, Priority: 5},
 	})
 }

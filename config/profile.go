@@ -22,6 +22,8 @@ type Profile struct {
 	EmergencyRecipient string
 	Organization       string // MissionCriticalOrganization
 	Groups             ProfileGroups
+	Aliases            []string // the functional aliases that the user may activate
+	SelectsFor         []string // the users whose selected group this one may change
 	// Rights is nil if the document has no ruleset. Then everything is allowed,
 	// and refusing is left to the server.
 	Rights map[Right]bool
@@ -83,6 +85,12 @@ func readProfile(root *xmldoc.Element) (*Profile, error) {
 	}
 	p.Organization = text.Printable(root.Value("Common", "MissionCriticalOrganization"))
 	if p.Groups, err = readProfileGroups(root); err != nil {
+		return nil, err
+	}
+	if p.Aliases, err = readEntries(root, "anyExt", "FunctionalAliasList"); err != nil {
+		return nil, err
+	}
+	if p.SelectsFor, err = readEntries(root, "anyExt", "RemoteGroupSelectionURIList"); err != nil {
 		return nil, err
 	}
 	if p.Rights, err = readRights(root.Find("ruleset")); err != nil {

@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -57,11 +58,11 @@ func readProfileGroups(root *xmldoc.Element) (g ProfileGroups, err error) {
 	return g, err
 }
 
-func readEntries(root *xmldoc.Element, list string) (ids []string, err error) {
-	for _, e := range root.All("OnNetwork", list, "entry") {
+func readEntries(root *xmldoc.Element, path ...string) (ids []string, err error) {
+	for _, e := range root.All(slices.Concat([]string{"OnNetwork"}, path, []string{"entry"})...) {
 		id, err := parseID(entryURI(e))
 		if err != nil {
-			return nil, fmt.Errorf("<%s>: %w", list, err)
+			return nil, fmt.Errorf("<%s>: %w", path[len(path)-1], err)
 		}
 		if id != "" {
 			ids = append(ids, id)
@@ -105,7 +106,8 @@ func (g *ProfileGroups) common() *xmldoc.Element {
 	return xmldoc.Optional("MCPTT-group-call", children...)
 }
 
-func (g *ProfileGroups) onNetwork() *xmldoc.Element {
+func (p *Profile) onNetwork() *xmldoc.Element {
+	g := p.Groups
 	list := func(name string, ids []string) *xmldoc.Element {
 		entries := make([]*xmldoc.Element, len(ids))
 		for i, id := range ids {
@@ -113,7 +115,8 @@ func (g *ProfileGroups) onNetwork() *xmldoc.Element {
 		}
 		return xmldoc.Optional(name, entries...)
 	}
-	e := xmldoc.Optional("OnNetwork", list("MCPTTGroupInfo", g.IDs), limit("MaxAffiliationsN2", g.MaxAffiliations), list("ImplicitAffiliations", g.Implicit))
+	e := xmldoc.Optional("OnNetwork", list("MCPTTGroupInfo", g.IDs), limit("MaxAffiliationsN2", g.MaxAffiliations), list("ImplicitAffiliations", g.Implicit),
+		xmldoc.Optional("anyExt", list("FunctionalAliasList", p.Aliases), list("RemoteGroupSelectionURIList", p.SelectsFor)))
 	if e == nil {
 		return nil
 	}

@@ -12,7 +12,7 @@ func (p *Profile) Marshal() []byte {
 		xmldoc.Leaf("Status", "true"),
 		xmldoc.New("Common", entry("MCPTTUserID", p.MCPTTID), p.privateCall(),
 			p.Groups.common(), xmldoc.Leaf("MissionCriticalOrganization", p.Organization)).With("index", "0"),
-		p.Groups.onNetwork(),
+		p.onNetwork(),
 		p.ruleset(),
 	).With("xmlns", "urn:3gpp:mcptt:user-profile:1.0").With("user-profile-index", "0")
 	return withRequired(root, "XUI-URI", p.MCPTTID).MarshalIndent()

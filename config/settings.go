@@ -28,6 +28,7 @@ func (c *Config) settings() []setting {
 		{"user.max_calls", integer(&c.User.MaxCalls, maxCalls)},
 		{"user.groups", list(&c.User.Groups, parseContact)},
 		{"user.max_group_calls", integer(&c.User.MaxGroupCalls, maxCalls)},
+		{"user.aliases", list(&c.User.Aliases, parseContact)},
 		{"user.restrict_failure", boolean(&c.User.RestrictFailure)},
 		{"user.ring_timeout", duration(&c.User.RingTimeout, time.Millisecond, day)},
 
@@ -62,6 +63,13 @@ func (c *Config) settings() []setting {
 
 		{"location.latitude", degrees(&c.Location.Latitude, 90)},
 		{"location.longitude", degrees(&c.Location.Longitude, 180)},
+		{"location.track", word(&c.Location.Track, verbatim)},
+		{"location.report", boolean(&c.Location.Report)},
+
+		{"services.ambient_listening", boolean(&c.Services.AmbientListening)},
+		{"services.remote_calls", boolean(&c.Services.RemoteCalls)},
+		{"services.remote_group_selection", boolean(&c.Services.RemoteGroupSelection)},
+		{"services.open_microphone", boolean(&c.Services.OpenMicrophone)},
 
 		{"documents.user_profile", word(&c.Documents.UserProfile, verbatim)},
 		{"documents.initial_config", word(&c.Documents.InitialConfig, verbatim)},
