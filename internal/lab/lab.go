@@ -60,7 +60,7 @@ func Start(opts Options) (*Lab, error) {
 	l.controlling = controlling.New(l.loop, l.users, opts.floor(), serviceConfig())
 	l.participating = participating.New(participating.Config{
 		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
-		Controlling: l.controlling, CancelWait: opts.CancelWait,
+		Controlling: l.controlling, CancelWait: opts.CancelWait, Tap: opts.Tap,
 	})
 	l.registrar.Observer = l.participating
 	if err := l.provision(opts.Users); err != nil {

@@ -30,7 +30,7 @@ type Options struct {
 	MinSE            time.Duration // the shortest session interval; by default any
 	RegistrationLife time.Duration // the longest registration; by default an hour
 
-	Tap wire.Tap // sees the lab's SIP messages
+	Tap wire.Tap // sees the lab's SIP and floor control messages
 }
 
 // User describes one user, who has every right unless a field says otherwise.

@@ -14,6 +14,7 @@ import (
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/floor"
+	"github.com/mcptt/mcptt/internal/wire/floorcrypt"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/pocsettings"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
@@ -73,7 +74,8 @@ type phone struct {
 	lost     chan sipua.Flow
 
 	speech, control *net.UDPConn
-	far             sdp.Description // the lab's last
+	far             sdp.Description     // the lab's last
+	crypt           *floorcrypt.Context // nil for floor control in clear
 }
 
 // connect returns a phone that has not registered. A password overrides the user's own.
@@ -262,16 +264,29 @@ func (p *phone) read(conn *net.UDPConn) []byte {
 	return bytes.Clone(buffer[:n])
 }
 
+func (p *phone) nextControl() floor.Message {
+	p.t.Helper()
+	datagram := p.read(p.control)
+	if p.crypt != nil {
+		datagram = must(p.crypt.Unprotect(datagram))
+	}
+	return must(floor.Parse(datagram))[0]
+}
+
 // await skips control messages up to the next of that kind.
 func (p *phone) await(kind floor.Kind) floor.Message {
 	p.t.Helper()
 	for {
-		if m := must(floor.Parse(p.read(p.control)))[0]; m.Kind == kind {
+		if m := p.nextControl(); m.Kind == kind {
 			return m
 		}
 	}
 }
 
 func (p *phone) signal(m floor.Message) {
-	must(p.control.WriteToUDPAddrPort(m.Marshal(), p.far.Floor.Addr))
+	datagram := m.Marshal()
+	if p.crypt != nil {
+		datagram = must(p.crypt.Protect(datagram))
+	}
+	must(p.control.WriteToUDPAddrPort(datagram, p.far.Floor.Addr))
 }

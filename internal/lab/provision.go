@@ -33,17 +33,18 @@ const (
 func (l *Lab) ConfigPath(name string) string { return filepath.Join(l.dir, name+".toml") }
 
 // provision makes the KMSs, and writes every user's files. The lab then drops
-// the KMSs, so nothing in it can open an I_MESSAGE.
+// the KMSs, so nothing in it can open an I_MESSAGE from one user to another.
 func (l *Lab) provision(users []User) error {
-	servers := map[string]*keys.KMS{}
+	servers, own := map[string]*keys.KMS{}, map[string]account.Servers{}
 	for _, u := range users {
 		err := l.checkReplaceable(u.Name)
 		if err == nil && servers[u.KMS] == nil {
-			servers[u.KMS], err = keys.NewKMS(kmsURI(u.KMS))
+			servers[u.KMS], own[u.KMS], err = newKMS(u.KMS)
 		}
 		if err != nil {
 			return err
 		}
+		l.users[u.Name].Servers = own[u.KMS]
 	}
 	var writing sync.WaitGroup
 	errs, workers := make([]error, len(users)), runtime.GOMAXPROCS(0)
@@ -59,6 +60,27 @@ func (l *Lab) provision(users []User) error {
 		return fmt.Errorf("the lab cannot write its users' files; choose a folder that you can write to: %w", err)
 	}
 	return nil
+}
+
+// newKMS also issues the keys of the lab's own identities. They have keys under
+// every KMS, so that no client needs to be told of another KMS for them.
+func newKMS(name string) (*keys.KMS, account.Servers, error) {
+	kms, err := keys.NewKMS(kmsURI(name))
+	if err != nil {
+		return nil, account.Servers{}, err
+	}
+	ring := func(psi string) *keys.Ring {
+		id, now := account.URI(psi), time.Now()
+		r := keys.NewRing(id, 0)
+		keySets, failure := kms.KeyProvResponse(id, now)
+		if failure == nil {
+			failure = r.Load(kms.InitResponse(id, now), keySets)
+		}
+		err = cmp.Or(err, failure)
+		return r
+	}
+	own := account.Servers{Participating: ring(participating.PSI), Groups: ring("groups")}
+	return kms, own, err
 }
 
 // checkReplaceable protects a configuration file that no lab wrote.

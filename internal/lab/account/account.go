@@ -2,11 +2,13 @@
 package account
 
 import (
+	"crypto/subtle"
 	"strings"
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/fault"
 	"github.com/mcptt/mcptt/internal/wire/field"
+	"github.com/mcptt/mcptt/keys"
 )
 
 // Domain is the host of every identity in the lab, and its digest realm.
@@ -19,7 +21,19 @@ type Account struct {
 	Password config.Secret
 	Token    config.Secret // for service authorisation
 	Profile  *config.Profile
+	Servers  Servers
 	Faults   fault.Set
+}
+
+// Servers holds the keys of the lab's own identities under one user's KMS.
+type Servers struct {
+	Participating *keys.Ring // opens client-server keys
+	Groups        *keys.Ring // signs group keys
+}
+
+// HasToken reports whether token is the user's access token.
+func (a *Account) HasToken(token string) bool {
+	return subtle.ConstantTimeCompare([]byte(token), []byte(a.Token.Reveal())) == 1
 }
 
 // Directory holds the accounts by name.

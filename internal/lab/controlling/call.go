@@ -66,7 +66,7 @@ func (c *call) startMedia() {
 	if slices.ContainsFunc(c.legs, func(l *Leg) bool { return l.state == connecting }) {
 		return
 	}
-	opening := relay.Opening{FloorControl: c.floorControl, Emergency: c.emergency}
+	opening := relay.Opening{FloorControl: c.floorControl, Emergency: c.emergency, TwoParty: true}
 	if c.request.Offer.ImplicitRequest {
 		opening.Requester = c.caller.member
 	}

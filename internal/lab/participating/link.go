@@ -22,7 +22,9 @@ type link struct {
 
 // open binds the link's port. TS 24.379 11.1.1.3.1.2 step 1 covers a failure.
 func (l *link) open(onCallControl func(floor.Message)) *controlling.Ending {
-	port, err := relay.Open(l.f.Endpoint.Addr().Addr(), onCallControl)
+	port, err := relay.Open(relay.PortConfig{
+		IP: l.f.Endpoint.Addr().Addr(), Protection: &l.f.served[l.user].protection, Tap: l.f.Tap, OnCallControl: onCallControl,
+	})
 	if err != nil {
 		refusal := explained(500, err.Error())
 		refusal.Message = refusal.With("Retry-After", "5")

@@ -41,7 +41,7 @@ func (m *media) learn(remote sdp.Description) {
 	if remote.MIKEY != nil {
 		m.key = remote.MIKEY
 	}
-	peer := relay.Peer{Speech: remote.Speech.Addr, Deaf: !remote.Speech.Direction.Receives()}
+	peer := relay.Peer{Speech: remote.Speech.Addr, Deaf: !remote.Speech.Direction.Receives(), RTCPMux: remote.Speech.RTCPMux}
 	if f := remote.Floor; f != nil {
 		peer.Floor, peer.FloorSSRC = f.Addr, f.FloorSSRC
 	}

@@ -75,7 +75,7 @@ func (c *onDemand) withContact(m sipua.Message) sipua.Message {
 
 func (c *onDemand) Invite(v controlling.Invitation) {
 	offer := sdp.Description{
-		Speech: sdp.Speech{Secure: v.Offer.Secure, Formats: v.Offer.Formats, Direction: v.Offer.Direction},
+		Speech: sdp.Speech{Secure: v.Offer.Secure, Formats: v.Offer.Formats, Direction: v.Offer.Direction, RTCPMux: true},
 		MIKEY:  v.Offer.MIKEY,
 	}
 	if v.Offer.FloorControl {

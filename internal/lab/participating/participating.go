@@ -14,7 +14,9 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/lab/relay"
 	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
@@ -39,6 +41,7 @@ type Config struct {
 	Core        Core
 	Users       account.Directory
 	Controlling *controlling.Function
+	Tap         wire.Tap      // sees floor control and call control
 	CancelWait  time.Duration // for the 487 that must follow a CANCEL
 }
 
@@ -58,9 +61,10 @@ type Usage struct {
 
 // served is what the function keeps about one user.
 type served struct {
-	service  *service // nil until the user is authorised
-	calls    []*onDemand
-	sessions []*session
+	service    *authorisation // nil until the user is authorised
+	protection relay.Protection
+	calls      []*onDemand
+	sessions   []*session
 }
 
 // New returns a function that serves nobody yet.
@@ -83,8 +87,10 @@ func (f *Function) Handle(in *sipua.Incoming) {
 	}
 	var refusal *controlling.Ending
 	switch psi := account.NameOf(in.URI); {
+	case in.Method == "PUBLISH" && psi == PSI && in.Has("Event", "poc-settings"):
+		refusal = f.publishSettings(user, in)
 	case in.Method == "PUBLISH" && psi == PSI:
-		refusal = f.publish(user, in)
+		refusal = &controlling.Ending{Status: 489, Message: sipua.Message{}.With("Allow-Events", "poc-settings")}
 	case !f.served[user].service.valid() || user.Faults.Strikes(fault.UnknownUser):
 		refusal = controlling.Refusal(404, warning.UserUnknown)
 	case in.Method == "INVITE" && psi == PSI:
@@ -120,6 +126,7 @@ func (f *Function) Gone(user *account.Account) {
 	for len(u.sessions) > 0 {
 		u.sessions[0].close(controlling.Ending{})
 	}
+	u.protection.Clear()
 }
 
 func refuse(in *sipua.Incoming, refusal *controlling.Ending) {

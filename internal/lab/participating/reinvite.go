@@ -8,6 +8,7 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/sdp"
+	"github.com/mcptt/mcptt/internal/wire/service"
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
@@ -97,6 +98,6 @@ func (l *link) sendInfo(pending *mcpttinfo.Info) {
 	if pending != nil {
 		part := pending.Part()
 		part.Disposition = "Info-Package"
-		l.dialog.Send("INFO", sipua.Message{}.With("Info-Package", "g.3gpp.mcptt-info").WithBody(part), nil)
+		l.dialog.Send("INFO", sipua.Message{}.With("Info-Package", service.InfoPackage).WithBody(part), nil)
 	}
 }

@@ -1,7 +1,6 @@
 package participating
 
 import (
-	"crypto/subtle"
 	"fmt"
 	"time"
 
@@ -9,57 +8,110 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/mikey"
 	"github.com/mcptt/mcptt/internal/wire/pocsettings"
 	"github.com/mcptt/mcptt/internal/wire/warning"
+	"github.com/mcptt/mcptt/keys"
 )
 
 // defaultPublication is the life of a PUBLISH without Expires (RFC 4354 5.4).
 const defaultPublication = time.Hour
 
-// service is a user's authorisation and settings (TS 24.379 7.3.3).
-type service struct {
-	etag       string
-	expires    time.Time
+// publication is event state that a client keeps alive (RFC 3903).
+type publication struct {
+	etag    string
+	expires time.Time
+}
+
+// authorisation is a user's service authorisation and settings (TS 24.379 7.3.3).
+type authorisation struct {
+	publication
 	answerMode pocsettings.AnswerMode
 }
 
-func (s *service) valid() bool { return s != nil && time.Now().Before(s.expires) }
+func (s *authorisation) valid() bool { return s != nil && time.Now().Before(s.expires) }
 
-// publish follows RFC 3903 section 6. Only the first PUBLISH needs the token.
-func (f *Function) publish(user *account.Account, in *sipua.Incoming) *controlling.Ending {
-	if !in.Has("Event", "poc-settings") {
-		return &controlling.Ending{Status: 489, Message: sipua.Message{}.With("Allow-Events", "poc-settings")}
+// publishSettings takes a PUBLISH of poc-settings, and the client-server key
+// that may come with it (TS 33.180 9.2.1).
+func (f *Function) publishSettings(user *account.Account, in *sipua.Incoming) *controlling.Ending {
+	next, refusal := f.readService(user, in)
+	if refusal != nil {
+		return refusal
 	}
-	u, next := f.served[user], service{}
+	upload, found, err := mikey.From(in.Body)
+	switch {
+	case err != nil:
+		return controlling.Refusal(403, warning.AuthenticationFailed)
+	case found:
+		f.takeKey(user, in, upload)
+		return nil
+	case in.Get("SIP-If-Match") == "":
+		f.served[user].protection.Clear()
+	}
+	f.serve(user, in, next)
+	return nil
+}
+
+// takeKey opens the key beside the loop. The user may have gone by then, so the
+// request is judged again.
+func (f *Function) takeKey(user *account.Account, in *sipua.Incoming, upload []byte) {
+	var csk keys.Key
+	var err error
+	f.Loop.Go(func() {
+		csk, err = user.Servers.Participating.OpenCSK(upload, keys.Party{URI: user.ID}, time.Now())
+	}, func() {
+		next, refusal := f.readService(user, in)
+		switch {
+		case refusal != nil:
+			refuse(in, refusal)
+		case err != nil || f.served[user].protection.Use(csk) != nil:
+			refuse(in, controlling.Refusal(403, warning.AuthenticationFailed))
+		default:
+			f.serve(user, in, next)
+		}
+	})
+}
+
+// readService follows RFC 3903 section 6. Only the first PUBLISH needs the token.
+func (f *Function) readService(user *account.Account, in *sipua.Incoming) (*authorisation, *controlling.Ending) {
+	u, next := f.served[user], authorisation{}
 	known := u.service.valid()
 	if known {
 		next = *u.service
 	}
 	if match := in.Get("SIP-If-Match"); match != "" && match != next.etag {
-		return controlling.Refusal(412)
+		return nil, controlling.Refusal(412)
 	}
 	info, _, err := mcpttinfo.From(in.Body)
 	if err != nil {
-		return unreadable(err)
+		return nil, unreadable(err)
 	}
 	_, _, registered := f.Core.Route(user)
-	proven := subtle.ConstantTimeCompare([]byte(info.AccessToken), []byte(user.Token.Reveal())) == 1
-	if !proven && (!known || info.AccessToken != "") || !known && !registered {
-		return controlling.Refusal(403, warning.ServiceAuthorisationFailed)
+	if !user.HasToken(info.AccessToken) && (!known || info.AccessToken != "") || !known && !registered {
+		return nil, controlling.Refusal(403, warning.ServiceAuthorisationFailed)
 	}
 	settings, found, err := pocsettings.From(in.Body)
 	if err != nil {
-		return unreadable(err)
+		return nil, unreadable(err)
 	}
 	if found {
 		next.answerMode = settings.AnswerMode
 	}
+	return &next, nil
+}
+
+func (f *Function) serve(user *account.Account, in *sipua.Incoming, next *authorisation) {
+	next.publication = acceptPublish(in)
+	f.served[user].service = next
+}
+
+// acceptPublish grants the life that a PUBLISH asks for.
+func acceptPublish(in *sipua.Incoming) publication {
 	life, ok := in.Seconds("Expires")
 	if !ok {
 		life = defaultPublication
 	}
-	next.etag, next.expires = sipua.NewToken(), time.Now().Add(life)
-	u.service = &next
-	in.Respond(200, sipua.Message{}.With("SIP-ETag", next.etag).With("Expires", fmt.Sprint(int64(life/time.Second))))
-	return nil
+	p := publication{etag: sipua.NewToken(), expires: time.Now().Add(life)}
+	in.Respond(200, sipua.Message{}.With("SIP-ETag", p.etag).With("Expires", fmt.Sprint(int64(life/time.Second))))
+	return p
 }

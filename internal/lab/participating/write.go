@@ -6,20 +6,24 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/sdp"
-)
-
-const (
-	icsi     = "urn:urn-7:3gpp-service.ims.icsi.mcptt"
-	mcpttTag = "+g.3gpp.mcptt"
-	icsiTag  = `+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mcptt"`
+	"github.com/mcptt/mcptt/internal/wire/service"
 )
 
 func asserted(id string) sipua.Message {
 	return sipua.Message{}.With("P-Asserted-Identity", "<"+id+">")
 }
 
+// toClient returns the headers of a request that only an MCPTT client may get.
+func toClient(sender string) sipua.Message {
+	m := asserted(sender).With("P-Asserted-Service", service.ICSI)
+	for _, value := range service.AcceptContacts() {
+		m = m.With("Accept-Contact", value)
+	}
+	return m
+}
+
 // focus returns the Contact of a dialog whose identity is the URI.
-func focus(uri string) string { return "<" + uri + ">;" + mcpttTag + ";" + icsiTag + ";isfocus" }
+func focus(uri string) string { return "<" + uri + ">" + service.ContactTags + ";isfocus" }
 
 // withNotice adds an offer, and what a request says about the call.
 func withNotice(m sipua.Message, offer sdp.Description, n controlling.Notice) sipua.Message {
@@ -31,10 +35,7 @@ func withNotice(m sipua.Message, offer sdp.Description, n controlling.Notice) si
 
 // inviting returns the INVITE or re-INVITE that offers a call (TS 24.379 6.3.2.2.3).
 func inviting(offer sdp.Description, v controlling.Invitation) sipua.Message {
-	m := asserted(v.Info.CallingUserID).
-		With("P-Asserted-Service", icsi).
-		With("Accept-Contact", "*;"+mcpttTag+";require;explicit").
-		With("Accept-Contact", "*;"+icsiTag+";require;explicit")
+	m := toClient(v.Info.CallingUserID)
 	if v.PrivAnswerMode != "" {
 		m = m.With("Priv-Answer-Mode", string(v.PrivAnswerMode))
 	}

@@ -13,11 +13,12 @@ type Bridge struct {
 	config     floorserver.Config
 	onInactive func()
 
-	mu      sync.Mutex
-	members []*Member           // those who have joined
-	floor   *floorserver.Server // nil before Start, and in a call without floor control
-	timer   *time.Timer
-	armed   time.Time // when the timer fires; zero if it is stopped
+	mu       sync.Mutex
+	members  []*Member           // those who have joined
+	floor    *floorserver.Server // nil before Start, and in a call without floor control
+	twoParty bool
+	timer    *time.Timer
+	armed    time.Time // when the timer fires; zero if it is stopped
 }
 
 // NewBridge returns a bridge with no members. It calls onInactive, which must not
@@ -30,6 +31,7 @@ func NewBridge(config floorserver.Config, onInactive func()) *Bridge {
 type Opening struct {
 	FloorControl bool
 	Emergency    bool
+	TwoParty     bool // RTCP passes
 	// Requester is the member whose call set-up was also a floor request, if any.
 	Requester *Member
 }
@@ -37,7 +39,7 @@ type Opening struct {
 // Start joins the first members, so that speech and floor control flow.
 func (b *Bridge) Start(opening Opening, members ...*Member) {
 	b.update(func(now time.Time) {
-		b.members = slices.Clone(members)
+		b.members, b.twoParty = slices.Clone(members), opening.TwoParty
 		if opening.FloorControl {
 			b.startFloor(now, opening)
 		}

@@ -127,3 +127,19 @@ func (m *Member) relay(now time.Time, from netip.AddrPort, packet []byte, ssrc u
 		}
 	}
 }
+
+// receiveReport passes RTCP on, whoever has the floor. A group has no one
+// receiver for it, and no key under which all could read it.
+func (m *Member) receiveReport(from netip.AddrPort, packet []byte) {
+	b := m.bridge
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if !b.twoParty || !m.joined() || from != m.port.peer.Load().Speech {
+		return
+	}
+	for _, other := range b.members {
+		if to := other.port.peer.Load(); other != m && to.RTCPMux {
+			write(other.port.speech, packet, to.Speech)
+		}
+	}
+}

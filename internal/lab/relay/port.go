@@ -17,35 +17,43 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 )
 
-const (
-	maxDatagram   = 4096
-	rtpHeaderSize = 12
-)
+const maxDatagram = 4096
 
 // Peer is the client's end of a Port. Packets from anywhere else are dropped.
 type Peer struct {
 	Speech, Floor netip.AddrPort
 	Deaf          bool   // it has asked for no speech, as on hold
+	RTCPMux       bool   // it takes RTCP on its speech port
 	FloorSSRC     uint32 // mc_floor_ssrc, if agreed: the SSRC of messages to the client
+}
+
+// PortConfig says where a port listens, and what becomes of its control messages.
+type PortConfig struct {
+	IP         netip.Addr
+	Protection *Protection
+	Tap        wire.Tap // if set, it sees them
+	// OnCallControl, if set, gets the peer's pre-established session call control
+	// messages. It must not block.
+	OnCallControl func(floor.Message)
 }
 
 // Port is a speech socket and a floor control socket.
 type Port struct {
+	config          PortConfig
 	speech, control *net.UDPConn
 	ssrc            uint32
-	onCallControl   func(floor.Message)
 	peer            atomic.Pointer[Peer]
 	member          atomic.Pointer[Member]
 	readers         sync.WaitGroup
 }
 
-// Open binds a port. If onCallControl is not nil, it gets the peer's
-// pre-established session call control messages; it must not block.
-func Open(ip netip.Addr, onCallControl func(floor.Message)) (*Port, error) {
-	anyPort := net.UDPAddrFromAddrPort(netip.AddrPortFrom(ip, 0))
+// Open binds a port.
+func Open(config PortConfig) (*Port, error) {
+	anyPort := net.UDPAddrFromAddrPort(netip.AddrPortFrom(config.IP, 0))
 	speech, err := net.ListenUDP("udp", anyPort)
 	if err != nil {
 		return nil, fmt.Errorf("cannot open a speech socket: %w", err)
@@ -55,7 +63,7 @@ func Open(ip netip.Addr, onCallControl func(floor.Message)) (*Port, error) {
 		speech.Close()
 		return nil, fmt.Errorf("cannot open a floor control socket: %w", err)
 	}
-	p := &Port{speech: speech, control: control, ssrc: rand.Uint32() | 1, onCallControl: onCallControl}
+	p := &Port{config: config, speech: speech, control: control, ssrc: rand.Uint32() | 1}
 	p.peer.Store(&Peer{})
 	p.readers.Go(func() { read(speech, p.receiveSpeech) })
 	p.readers.Go(func() { read(control, p.receiveControl) })
@@ -74,16 +82,6 @@ func (p *Port) SSRC() uint32 { return p.ssrc }
 // SetPeer says where the client is.
 func (p *Port) SetPeer(peer Peer) { p.peer.Store(&peer) }
 
-// Send sends a control message to the peer.
-func (p *Port) Send(m floor.Message) {
-	peer := p.peer.Load()
-	m.SSRC = p.ssrc
-	if peer.FloorSSRC != 0 {
-		m.SSRC = peer.FloorSSRC
-	}
-	write(p.control, m.Marshal(), peer.Floor)
-}
-
 // Close closes the sockets and waits for their readers.
 func (p *Port) Close() {
 	p.speech.Close()
@@ -92,25 +90,12 @@ func (p *Port) Close() {
 }
 
 func (p *Port) receiveSpeech(from netip.AddrPort, packet []byte) {
-	isRTP := len(packet) >= rtpHeaderSize && packet[0]>>6 == 2
-	if m := p.member.Load(); m != nil && isRTP {
+	switch m := p.member.Load(); {
+	case m == nil:
+	case wire.IsRTCP(packet):
+		m.receiveReport(from, packet)
+	case wire.IsRTP(packet):
 		m.receiveSpeech(from, packet, binary.BigEndian.Uint32(packet[8:]))
-	}
-}
-
-func (p *Port) receiveControl(from netip.AddrPort, datagram []byte) {
-	messages, err := floor.Parse(datagram)
-	if err != nil {
-		return
-	}
-	for _, message := range messages {
-		if !message.Kind.IsCallControl() {
-			if m := p.member.Load(); m != nil {
-				m.receiveFloor(from, message)
-			}
-		} else if p.onCallControl != nil && from == p.peer.Load().Floor {
-			p.onCallControl(message)
-		}
 	}
 }
 
