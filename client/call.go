@@ -11,6 +11,7 @@ import (
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/text"
+	"github.com/mcptt/mcptt/keys"
 )
 
 // phase is how far a call has come.
@@ -30,37 +31,53 @@ const (
 // priority.go and talk.go each add one aspect.
 type call struct {
 	CallInfo
-	c       *Client
-	session *session
-	phase   phase
-	began   time.Time
-	timer   *sipua.Timer // bounds the present phase
+	c         *Client
+	session   *session
+	phase     phase
+	began, up time.Time
+	timer     *sipua.Timer // bounds the present phase
 
 	outgoing bool
 	targets  []string // MCPTT IDs, of a call of ours
-	peer     string   // MCPTT ID; "" while a first-to-answer call has no winner
-	identity string   // the MCPTT session identity, from a Connect
+	peer     string   // the MCPTT ID of the user or group; "" while a first-to-answer call has no winner
+	identity string   // the MCPTT session identity
+
+	group  *group // nil in a private call
+	affair *affair
+	key    *callKey       // of an encrypted private call
+	gmk    *keys.GroupKey // with which we talk in an encrypted group call
+	onceUp func()
+
+	wish      wish            // of the INVITE or REFER
+	resultDue bool            // a re-INVITE is to confirm that wish
+	changed   func()          // ends the turn of the upgrade or cancellation that is out
+	saved     emergency.State // MEPP before an incoming emergency call; 0 if there was none
 
 	origination
 	termination
-	priority
 	talk
-	key *callKey
+	conference
 }
 
 // noMessage is a SIP message with nothing of ours in it.
 var noMessage sipua.Message
 
-func (c *Client) newCall(info CallInfo) *call {
+// newCall makes a call of a group, or a private one if g is nil.
+func (c *Client) newCall(info CallInfo, g *group) *call {
 	c.lastCall++
 	info.Call = c.lastCall
-	return &call{CallInfo: info, c: c, began: time.Now()}
+	k := &call{CallInfo: info, c: c, began: time.Now(), group: g, affair: &affair{c: c}}
+	if g != nil {
+		k.Group, k.peer, k.affair = g.name(), g.id, &g.affair
+	}
+	return k
 }
 
 // carry puts the call on the client's list, and in a session.
 func (k *call) carry(s *session) {
 	k.session, k.Preestablished = s, s.standing
-	s.call = k
+	s.call, k.affair.call = k, k
+	k.affair.scope.Name = k.scope()
 	k.c.calls = append(k.c.calls, k)
 }
 
@@ -71,6 +88,29 @@ func (k *call) joined() bool { return k.outgoing || k.phase == established }
 
 // maxCalls is <MaxCall> (TS 24.379 11.1.1.2.1.2 step 1).
 func (c *Client) maxCalls() int { return cmp.Or(c.cfg.User.MaxCalls, c.docs.Profile.MaxCalls, 1) }
+
+// count counts the group calls, or the private ones.
+func (c *Client) count(groupCalls bool) (n int) {
+	for _, k := range c.calls {
+		if (k.group != nil) == groupCalls {
+			n++
+		}
+	}
+	return n
+}
+
+// full reports whether there is no room for another call. There is for one
+// emergency beyond the limit (TS 24.379 11.1.1.2.1.2 note 1).
+func (c *Client) full(groupCall, isEmergency bool) bool {
+	limit := c.maxCalls()
+	if groupCall {
+		limit = c.maxGroupCalls()
+	}
+	if isEmergency {
+		limit++
+	}
+	return c.count(groupCall) >= limit
+}
 
 // scope names the other side: the peer, or the targets until one has won.
 func (k *call) scope() string {
@@ -92,17 +132,11 @@ func (c *Client) names(ids []string) []string {
 // those invited and nothing has said so before.
 func (k *call) learnWinner(id string) {
 	if i := slices.IndexFunc(k.targets, func(t string) bool { return k.c.sameUser(t, id) }); i >= 0 && k.peer == "" {
-		before := k.scope()
+		before := k.affair.scope
 		k.peer = k.targets[i]
-		k.c.book.Move(before, k.scope())
+		k.affair.scope.Name = k.scope()
+		k.c.book.Move(before, k.affair.scope)
 	}
-}
-
-func (k *call) peerName() string {
-	if k.peer == "" {
-		return ""
-	}
-	return k.c.cfg.Name(k.peer)
 }
 
 // enter changes the phase, and the tones that go with it.
@@ -136,16 +170,30 @@ func (c *Client) tellSound() {
 // establish tells the user that speech can flow. The stream is configured.
 func (k *call) establish() {
 	c := k.c
+	if k.group != nil && !k.resultDue {
+		k.affair.show("")
+	}
 	k.enter(established)
-	k.session.latest = k
-	c.calls = append(slices.DeleteFunc(c.calls, func(other *call) bool { return other == k }), k)
+	k.session.latest, k.up = k, time.Now()
+	if !k.Preestablished {
+		k.identity = k.session.dialog.RemoteTarget()
+	}
+	k.takePlace()
 	k.announceKey()
 	c.emit(CallEstablished{
-		Stamp: now(), CallInfo: k.CallInfo, Peer: k.peerName(), PeerID: text.Printable(k.peer),
-		Codec: k.session.format.Codec, Encrypted: k.key != nil, SetupMS: millisecondsSince(k.began),
+		Stamp: now(), CallInfo: k.CallInfo, Peer: c.nameOrNone(k.peer), PeerID: text.Printable(k.peer),
+		Codec: k.session.format.Codec, Encrypted: k.encrypted(), SetupMS: milliseconds(k.up.Sub(k.began)),
 	})
 	c.tellSound()
+	c.refocus()
 	k.joinFloor()
+	if k.group != nil {
+		k.watchParticipants()
+		k.group.followKeys()
+	}
+	if k.onceUp != nil {
+		k.onceUp()
+	}
 }
 
 // hangUp ends the call at the user's wish.
@@ -168,6 +216,7 @@ func (k *call) leave(outcome Outcome, reason mcpttinfo.ReleaseReason) {
 	if reason != "" {
 		m = m.WithBody(mcpttinfo.Info{ReleaseReason: reason}.Part())
 	}
+	k.unwatchParticipants()
 	switch s := k.session; {
 	case k.phase == preparing:
 	case s.standing:
@@ -188,14 +237,19 @@ func (k *call) end(outcome Outcome) {
 	c.calls = slices.DeleteFunc(c.calls, func(other *call) bool { return other == k })
 	k.enter(ended)
 	outcome.Text = text.Printable(outcome.Text)
-	c.emit(CallEnded{Stamp: now(), Call: k.Call, Peer: k.scope(), Outcome: outcome})
+	e := CallEnded{Stamp: now(), Call: k.Call, Peer: k.scope(), Outcome: outcome}
+	if came {
+		stats := k.session.stream.Stats()
+		e.DurationMS, e.JitterMS = int(time.Since(k.up).Milliseconds()), milliseconds(stats.Jitter)
+		e.Sent, e.Received, e.Lost = stats.Sent, stats.Received, stats.Lost
+		c.tellSound()
+	}
+	c.emit(e)
 	if k.session == nil {
 		return // refused unasked
 	}
 	k.session.vacate()
-	k.apply(emergency.Release)
-	// TS 24.379 11.1.1.2.1.2: MEPP is restored if the call was not ours after all.
-	if k.saved != 0 && (!came || outcome.Reason == NotSelected || outcome.Reason == KeyFailed) {
-		c.report(c.book.Restore(k.scope(), k.saved))
-	}
+	k.unwatchParticipants()
+	k.leaveAffair(came, outcome.Reason)
+	c.refocus()
 }

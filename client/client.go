@@ -24,6 +24,8 @@ import (
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire"
+	"github.com/mcptt/mcptt/internal/wire/floorcrypt"
+	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/keys"
 )
 
@@ -37,35 +39,55 @@ type Options struct {
 	Tap func(Packet)
 	// Monitor gets all received speech.
 	Monitor audio.Sink
+	// MediaKeys is given the secret keys of speech and floor control, some more
+	// than once. It is called from several goroutines and must not block.
+	MediaKeys func(MediaKey)
+}
+
+// MediaKey is an SRTP or SRTCP master key for AEAD_AES_128_GCM.
+type MediaKey struct {
+	Call           CallID // 0 for floor control, whose key serves all calls
+	Use            string // "speech sent", "speech received" or "floor control"
+	MKI, Key, Salt []byte
 }
 
 // Client is one user's MCPTT client.
 type Client struct {
-	cfg     *config.Config
-	tap     wire.Tap
-	device  *audio.Device
-	codecs  []string // those configured that can be used
-	events  subscribers
-	loop    *sipua.Loop
-	readers sync.WaitGroup // of the floor control sockets
-	closing chan struct{}
-	closed  func() // releases everything, once
+	cfg       *config.Config
+	tap       wire.Tap
+	mediaKeys func(MediaKey)
+	device    *audio.Device
+	codecs    []string // those configured that can be used
+	events    subscribers
+	loop      *sipua.Loop
+	readers   sync.WaitGroup // of the floor control sockets
+	closing   chan struct{}
+	closed    func() // releases everything, once
 
 	// The loop owns the rest.
-	docs         *config.Documents
-	ring         *keys.Ring
-	life         life
-	ua           *sipua.Endpoint
-	flow         sipua.Flow
-	servers      []netip.AddrPort // from which requests are taken; port 0 is any
-	lastStranger time.Time
-	registration registration
-	calls        []*call // the one made or answered last is at the end
-	lastCall     CallID
-	standing     *session // the pre-established session
-	book         emergency.Book
-	goodbyes     pending
-	soundNotices int // how many of the device's have been told
+	user           config.User // cfg.User, with what has been changed since
+	docs           *config.Documents
+	ring           *keys.Ring
+	life           life
+	ua             *sipua.Endpoint
+	flow           sipua.Flow
+	servers        []netip.AddrPort // from which requests are taken; port 0 is any
+	lastStranger   time.Time
+	provisioning   provisioning
+	registration   registration
+	calls          []*call // the selected one is the last that is joined
+	focus          CallID
+	groups         []*group
+	selected       *group
+	affiliation    affiliation
+	floorKeys      *floorcrypt.Context
+	floorProtected bool
+	position       *location.Point
+	lastCall       CallID
+	standing       *session // the pre-established session
+	book           emergency.Book
+	goodbyes       pending
+	soundNotices   int // how many of the device's have been told
 }
 
 // life is how far a client has come.
@@ -87,7 +109,10 @@ func New(cfg *config.Config, opts Options) (*Client, error) {
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
-	c := &Client{cfg: cfg, tap: opts.Tap, ring: keys.NewRing(cfg.User.MCPTTID, cfg.Security.ClockSkew), closing: make(chan struct{})}
+	c := &Client{
+		cfg: cfg, user: cfg.User, tap: opts.Tap, mediaKeys: opts.MediaKeys,
+		ring: keys.NewRing(cfg.User.MCPTTID, cfg.Security.ClockSkew), closing: make(chan struct{}),
+	}
 	var err error
 	if c.docs, err = cfg.LoadDocuments(); err != nil {
 		return nil, err
@@ -97,6 +122,13 @@ func New(cfg *config.Config, opts Options) (*Client, error) {
 			return nil, fmt.Errorf("security.key_files: %w", err)
 		}
 	}
+	if err := c.listGroups(); err != nil {
+		return nil, err
+	}
+	if at := cfg.Location; at.Latitude != nil {
+		c.position = &location.Point{Latitude: *at.Latitude, Longitude: *at.Longitude}
+	}
+	c.floorKeys = floorcrypt.New(floorcrypt.Client)
 	if c.codecs, err = usableCodecs(cfg.Audio.Codecs); err != nil {
 		return nil, err
 	}
@@ -158,5 +190,13 @@ func (c *Client) do(command func() error) error {
 }
 
 func (c *Client) isUs(id string) bool { return c.sameUser(id, c.cfg.User.MCPTTID) }
+
+// nameOrNone names a user or group, if there is one.
+func (c *Client) nameOrNone(id string) string {
+	if id == "" {
+		return ""
+	}
+	return c.cfg.Name(id)
+}
 
 func (c *Client) sameUser(a, b string) bool { return c.cfg.Name(a) == c.cfg.Name(b) }

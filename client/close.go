@@ -3,6 +3,8 @@ package client
 import (
 	"context"
 	"fmt"
+
+	"github.com/mcptt/mcptt/internal/sipua"
 )
 
 // Close releases the floor, ends all calls and the pre-established session, and
@@ -32,13 +34,27 @@ func (c *Client) stop(done func()) {
 		if c.standing != nil {
 			c.standing.release()
 		}
+		c.endLease(c.affiliation.subscription)
+		c.endLease(c.affiliation.publication)
+		for _, g := range c.groups {
+			c.endLease(g.keySubscription)
+		}
 		// The server would refuse the BYEs of a user whom it no longer knows.
-		c.goodbyes.then(func() { c.deregister(c.goodbyes.add()) })
+		c.goodbyes.then(c.deregister)
 	}
-	c.goodbyes.then(done)
+	// Twice, so as to come after the step that deregister leaves waiting.
+	c.goodbyes.then(func() { c.goodbyes.then(done) })
+}
+
+// endLease ends a lease, if there is one, as one of our goodbyes.
+func (c *Client) endLease(l *sipua.Lease) {
+	if l != nil {
+		l.End(c.goodbyes.add())
+	}
 }
 
 func (c *Client) release() {
+	c.unprovision()
 	c.loop.Do(func() { c.registration.timer.Stop() })
 	if c.ua != nil {
 		c.ua.Close()

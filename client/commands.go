@@ -47,6 +47,7 @@ func (c *Client) Answer(id CallID) error {
 	return c.withCall(id, (*call).rings, func(k *call) error {
 		switch {
 		case k.rings():
+			k.answeredByUser = true
 			k.answer()
 		case k.outgoing:
 			return errors.New("there is no call to answer")
@@ -99,19 +100,20 @@ func (c *Client) Release(id CallID) error {
 
 // SetEmergency upgrades a call to an emergency call, or cancels its emergency;
 // with alert, it raises or cancels the alert too. Turning it off while there is
-// no call clears the user's emergency states, without any signalling.
+// no call ends the user's own emergencies on groups by MESSAGE; with none of
+// those, it clears the user's emergency states without any signalling.
 func (c *Client) SetEmergency(id CallID, on, alert bool) error {
 	return c.do(func() error {
 		k := c.find(id, (*call).joined)
 		switch {
 		case !on && id == Current && (k == nil || !k.joined()):
-			return c.clearEmergency()
+			return c.clearEmergency(alert)
 		case k == nil:
 			return noCall(id)
 		case on:
-			return k.upgrade(alert)
+			return k.changePriority(func() (wish, error) { return c.wishEmergency(k.group, []string{k.peer}, alert) })
 		default:
-			return k.cancelEmergency(alert)
+			return k.changePriority(func() (wish, error) { return k.affair.wishCancel(alert) })
 		}
 	})
 }
@@ -122,7 +124,7 @@ func (c *Client) Refresh(id CallID) error {
 		if k.phase != established {
 			return errNotEstablished
 		}
-		k.modify(k.withPriority(noMessage), nil)
+		k.modify(k.affair.withPriority(noMessage), nil)
 		return nil
 	})
 }

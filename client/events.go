@@ -27,10 +27,11 @@ func (s Stamp) When() time.Time { return s.Time }
 // Ready says that start-up is complete and calls can be made.
 type Ready struct {
 	Stamp
-	Registered bool   `json:"registered"` // false with sip.register = false
-	Transport  string `json:"transport"`  // "UDP" or "TCP"
-	Listen     string `json:"listen"`     // the local SIP address
-	Codec      string `json:"codec"`      // the codec offered first
+	Registered     bool   `json:"registered"`      // false with sip.register = false
+	Transport      string `json:"transport"`       // "UDP" or "TCP"
+	Listen         string `json:"listen"`          // the local SIP address
+	Codec          string `json:"codec"`           // the codec offered first
+	FloorProtected bool   `json:"floor_protected"` // floor control goes in SRTCP under a CSK
 }
 
 // Registration says that the registration was lost, or is back.
@@ -38,6 +39,12 @@ type Registration struct {
 	Stamp
 	Registered bool   `json:"registered"`
 	Text       string `json:"text,omitempty"` // why it was lost
+}
+
+// Settings says that the user has changed the answer mode.
+type Settings struct {
+	Stamp
+	AnswerMode string `json:"answer_mode"`
 }
 
 // Notice is something that the user should know, though nothing has failed:
@@ -59,8 +66,8 @@ type Error struct {
 // State is a transition of an emergency state machine (TS 24.379 annex G).
 type State struct {
 	Stamp
-	Machine string `json:"machine"` // "MEPC", "MEPP", "MPEA", or "MES" for the MCPTT emergency state
-	Scope   string `json:"scope"`   // the peer; several joined by commas while a first-to-answer call rings; "" for MES
+	Machine string `json:"machine"` // MEPC, MEPP, MPEA; MEG, MEGC, MIG, MIGC, MEA; or MES for the MCPTT emergency state
+	Scope   string `json:"scope"`   // the peer or group; several joined by commas while a first-to-answer call rings; "" for MES
 	From    string `json:"from"`    // such as "MEPP 1: no-emergency"; MES is "clear" or "set"
 	To      string `json:"to"`
 	Cause   string `json:"cause"`
@@ -84,6 +91,9 @@ func (Ready) Name() string { return "ready" }
 
 // Name implements Event.
 func (Registration) Name() string { return "registration" }
+
+// Name implements Event.
+func (Settings) Name() string { return "settings" }
 
 // Name implements Event.
 func (Notice) Name() string { return "notice" }

@@ -4,7 +4,7 @@ package client
 type CallID int
 
 // Current stands, in a command, for the call that a user would mean: the
-// ringing one for Answer and Reject, otherwise the one made or answered last.
+// ringing one for Answer and Reject, otherwise the selected one.
 const Current CallID = 0
 
 // CallType is the kind of a call, spelt as its <session-type>.
@@ -14,6 +14,8 @@ type CallType string
 const (
 	Private       CallType = "private"
 	FirstToAnswer CallType = "first-to-answer"
+	Prearranged   CallType = "prearranged"
+	Chat          CallType = "chat"
 )
 
 // CallInfo describes a call as it stands at the time of an event.
@@ -24,6 +26,9 @@ type CallInfo struct {
 	Emergency      bool     `json:"emergency"`
 	Alert          bool     `json:"alert"` // an emergency alert goes with it
 	Preestablished bool     `json:"preestablished"`
+	Group          string   `json:"group,omitempty"`
+	ImminentPeril  bool     `json:"imminent_peril"`
+	Broadcast      bool     `json:"broadcast"`
 }
 
 // CallOutgoing says that a call is being placed.
@@ -56,14 +61,14 @@ type CallProgress struct {
 type CallEstablished struct {
 	Stamp
 	CallInfo
-	Peer      string  `json:"peer"`    // in a first-to-answer call that we made, the winner; "" if the server does not say
+	Peer      string  `json:"peer"`    // the group, in a group call; in a first-to-answer call that we made, the winner; "" if the server does not say
 	PeerID    string  `json:"peer_id"` // the peer's whole MCPTT ID
 	Codec     string  `json:"codec"`
 	Encrypted bool    `json:"encrypted"`
 	SetupMS   float64 `json:"setup_ms"` // since CallOutgoing or CallIncoming
 }
 
-// CallUpdated says that an established call has become an emergency call or
+// CallUpdated says that an established call has become a priority call or
 // ceased to be one, or that its alert has changed.
 type CallUpdated struct {
 	Stamp
@@ -79,6 +84,12 @@ type CallEnded struct {
 	Call CallID `json:"call"`
 	Peer string `json:"peer"`
 	Outcome
+	// Of a call that was established: its length, and its speech packets.
+	DurationMS int     `json:"duration_ms"`
+	Sent       int     `json:"sent"`
+	Received   int     `json:"received"`
+	Lost       int     `json:"lost"`
+	JitterMS   float64 `json:"jitter_ms"`
 }
 
 // Outcome says why a call or session ended.
@@ -108,11 +119,11 @@ const (
 	NetworkFailed Reason = "network"       // no response, a lost connection, an expired session timer
 )
 
-// KeyEstablished says that a call has its PCK.
+// KeyEstablished says that a call has its PCK, or talks under a new GMK.
 type KeyEstablished struct {
 	Stamp
 	Call   CallID `json:"call"`
-	KeyID  string `json:"key_id"` // the PCK-ID in hex
+	KeyID  string `json:"key_id"` // the PCK-ID or GMK-ID in hex
 	Signer string `json:"signer"` // who made and signed it
 }
 

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"time"
@@ -95,9 +96,12 @@ func (k *call) openKey(message []byte, signers []string, done func(error)) {
 
 // secureOutgoing is TS 24.379 11.1.1.2.1.1 step 11.
 func (k *call) secureOutgoing(then func()) {
-	if k.Type == Private && k.c.encrypts() {
+	switch {
+	case k.group != nil:
+		k.secureGroup(false, then, k.end)
+	case k.Type == Private && k.c.encrypts():
 		k.makeKey(then, k.end)
-	} else {
+	default:
 		then()
 	}
 }
@@ -109,6 +113,8 @@ func (k *call) secureIncoming(message []byte, then func()) {
 		k.refuse(rejection{488, warning.NotAllowed("local policy: end-to-end encryption is required"), floor.NotAccepted}, o.Reason, o.Text)
 	}
 	switch {
+	case k.group != nil:
+		k.secureGroup(k.offer.Speech.Secure && !k.Preestablished, then, refuse)
 	case message != nil:
 		k.openKey(message, []string{k.peer}, func(err error) {
 			switch {
@@ -143,7 +149,7 @@ func (k *call) takeWinnersKey(message []byte, then, otherwise func()) {
 			return
 		}
 		if k.phase != ended {
-			k.apply(emergency.KeyFailure)
+			k.affair.apply(emergency.KeyFailure)
 			k.leave(Outcome{Reason: KeyFailed, Text: err.Error()}, mcpttinfo.AuthenticationFailed)
 		}
 		if otherwise != nil {
@@ -171,19 +177,27 @@ func (k *call) rekey(message []byte, accept, refuse func()) {
 	})
 }
 
+func (k *call) encrypted() bool { return k.key != nil || k.gmk != nil }
+
 func (k *call) announceKey() {
-	if k.key != nil {
-		k.c.emit(KeyEstablished{Stamp: now(), Call: k.Call, KeyID: k.key.ID.String(), Signer: k.c.cfg.Name(k.key.signer)})
-	} else if k.c.cfg.Security.EndToEnd != config.Off {
-		k.c.notice("the call with %s is not encrypted", k.scope())
+	switch c := k.c; {
+	case k.key != nil:
+		c.emit(KeyEstablished{Stamp: now(), Call: k.Call, KeyID: k.key.ID.String(), Signer: c.cfg.Name(k.key.signer)})
+	case k.gmk != nil:
+		c.emit(KeyEstablished{Stamp: now(), Call: k.Call, KeyID: k.gmk.ID().String(), Signer: c.cfg.Name(c.cfg.Security.GroupServerID)})
+	case c.cfg.Security.EndToEnd != config.Off:
+		c.notice("the call with %s is not encrypted", k.scope())
 	}
 }
 
 // protection derives the SRTP keys (TS 33.180 7.4.1). The caller's speech is
 // crypto session 0, also where the callee made the key.
-func (k *call) protection() *audio.Protection {
+func (k *call) protection() (*audio.Protection, error) {
+	if k.gmk != nil {
+		return k.groupProtection()
+	}
 	if k.key == nil {
-		return nil
+		return nil, nil
 	}
 	p := &audio.Protection{MKI: k.key.MKI(), Swappable: k.Type == FirstToAnswer}
 	p.Send.Key, p.Send.Salt = k.key.SRTP(0)
@@ -191,5 +205,13 @@ func (k *call) protection() *audio.Protection {
 	if !k.outgoing {
 		p.Send, p.Receive = p.Receive, p.Send
 	}
-	return p
+	k.c.exportKey(k.Call, "speech sent", p.MKI, p.Send)
+	k.c.exportKey(k.Call, "speech received", p.MKI, p.Receive)
+	return p, nil
+}
+
+func (c *Client) exportKey(id CallID, use string, mki []byte, master audio.MasterKey) {
+	if c.mediaKeys != nil && master.Key != nil {
+		c.mediaKeys(MediaKey{Call: id, Use: use, MKI: bytes.Clone(mki), Key: master.Key, Salt: master.Salt})
+	}
 }

@@ -1,6 +1,32 @@
 package client
 
-import "github.com/mcptt/mcptt/audio"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcptt/mcptt/audio"
+	"github.com/mcptt/mcptt/internal/wire/floor"
+)
+
+// maxTalkers is how many turns back a talker is still known by the SSRC.
+const maxTalkers = 4
+
+// talker names who sends with an SSRC, or else who took the floor last. It is ""
+// if the server keeps that to itself.
+func (k *call) talker(ssrc uint32) string {
+	var taken floor.Message
+	for i, m := range slices.Backward(k.talkers) {
+		if matches := ssrc != 0 && m.TalkerSSRC == ssrc; matches || i == len(k.talkers)-1 {
+			if taken = m; matches {
+				break
+			}
+		}
+	}
+	if k.group != nil {
+		return k.c.nameOrNone(taken.GrantedParty)
+	}
+	return k.c.nameOrNone(cmp.Or(k.peer, taken.GrantedParty))
+}
 
 // speechHooks turn what a session's stream receives into events. A burst may
 // still be playing when its call has ended, and the next has begun.
@@ -15,10 +41,10 @@ func (s *session) speechHooks() audio.Hooks {
 				}
 			})
 		},
-		Heard: func(uint32) {
+		Heard: func(ssrc uint32) {
 			c.loop.Post(func() {
 				if k := s.latest; k != nil {
-					burst = SpeechHeard{Stamp: now(), Call: k.Call, From: k.peerName(), Encrypted: k.key != nil}
+					burst = SpeechHeard{Stamp: now(), Call: k.Call, From: k.talker(ssrc), Encrypted: k.encrypted()}
 					c.emit(burst)
 				}
 			})

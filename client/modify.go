@@ -25,6 +25,9 @@ func (k *call) modify(m sipua.Message, done func(*sipua.Response)) {
 		} else if !k.reconfigure() {
 			return
 		}
+		if r.OK() {
+			c.tellWarnings(r.Message)
+		}
 		if done != nil {
 			done(r)
 		}
@@ -39,7 +42,7 @@ func (c *Client) failed(what string, r *sipua.Response) {
 
 // reconfigure gives the stream what is agreed now, or else ends the call.
 func (k *call) reconfigure() bool {
-	err := k.session.configure(k.protection())
+	err := k.configure()
 	if err != nil {
 		k.leave(Outcome{Reason: Refused, Text: err.Error()}, "")
 	}
@@ -69,7 +72,7 @@ func (s *session) receiveOffer(in *sipua.Incoming, info mcpttinfo.Info) {
 	}
 	refuse := func() { c.reject(in, unverified) }
 	switch {
-	case k == nil || k.phase == preparing || offer.MIKEY == nil || k.key != nil && bytes.Equal(offer.MIKEY, k.key.message):
+	case k == nil || k.phase == preparing || k.group != nil || offer.MIKEY == nil || k.key != nil && bytes.Equal(offer.MIKEY, k.key.message):
 		accept()
 	case k.phase == placing:
 		k.takeWinnersKey(offer.MIKEY, accept, refuse)

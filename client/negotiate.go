@@ -15,7 +15,7 @@ import (
 func (s *session) firstOffer() sdp.Description {
 	cfg := s.c.cfg
 	offer := sdp.Description{
-		Speech: sdp.Speech{Secure: s.c.encrypts()},
+		Speech: sdp.Speech{Secure: s.c.encrypts(), RTCPMux: true},
 		Floor:  &sdp.Floor{Queueing: cfg.Floor.Queueing, Priority: cfg.Floor.Priority},
 	}
 	for _, codec := range s.c.codecs {
@@ -30,8 +30,8 @@ func (s *session) firstOffer() sdp.Description {
 func (k *call) shapeOffer(offer sdp.Description) sdp.Description {
 	if k.key != nil {
 		offer.MIKEY = k.key.message
-	} else if k.Type == Private {
-		offer.Speech.Secure = false
+	} else if k.Type != FirstToAnswer {
+		offer.Speech.Secure = k.encrypted()
 	}
 	if !k.Floor {
 		offer.Floor = nil
@@ -61,7 +61,7 @@ func (s *session) nextOffer() sdp.Description {
 func (s *session) place(d sdp.Description) sdp.Description {
 	d.SessionID, d.Version, d.Speech.Addr = s.local.SessionID, s.local.Version, s.speechAddr
 	if d.Floor != nil {
-		d.Floor.Addr = s.control.local
+		d.Floor.Addr = s.controlAddr
 	}
 	return d
 }

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,6 +18,7 @@ import (
 // origination is what a call of ours needs until it is established.
 type origination struct {
 	commencement Commencement
+	rejoins      string // the session identity of the group call to rejoin
 	rang         bool
 	connected    bool // by a Connect, while the key has yet to come
 }
@@ -34,30 +36,44 @@ func (c *Client) originate(request CallRequest) (*call, error) {
 	if err := c.mayOriginate(info.Type, request); err != nil {
 		return nil, err
 	}
-	if info.Emergency, info.Alert, err = c.choosePriority(request, targets); err != nil {
+	w, err := c.wishForCall(nil, targets, request.Emergency || request.Alert, request.Alert)
+	if err != nil {
 		return nil, err
 	}
-	s := c.standing
-	if s == nil || s.call != nil {
-		if s, err = c.newSession(); err != nil {
-			return nil, err
-		}
-	}
-	k := c.newCall(info)
-	k.outgoing, k.targets, k.commencement = true, targets, request.Commencement
+	k := c.newCall(info, nil)
+	k.targets, k.wish, k.commencement, k.implicit = targets, w, request.Commencement, request.Implicit && k.Floor
 	if len(targets) == 1 {
 		k.peer = targets[0]
 	}
-	k.carry(s)
-	c.emit(CallOutgoing{Stamp: now(), CallInfo: k.CallInfo, Targets: c.names(targets)})
-	if k.Emergency {
-		k.requestEmergency(k.Alert)
+	return k, k.begin()
+}
+
+// begin finds a session for a call of ours, announces it, and places it as soon
+// as it has its key.
+func (k *call) begin() (err error) {
+	c, s := k.c, k.c.standing
+	if s == nil || s.call != nil {
+		if s, err = c.newSession(); err != nil {
+			return err
+		}
 	}
-	if request.Implicit && k.Floor {
+	k.outgoing = true
+	k.Emergency, k.Alert, k.ImminentPeril = k.wish.emergency == mcpttinfo.True, k.wish.alert == mcpttinfo.True, k.wish.peril == mcpttinfo.True
+	k.carry(s)
+	c.emit(CallOutgoing{Stamp: now(), CallInfo: k.CallInfo, Targets: c.names(k.targets)})
+	c.refocus()
+	k.affair.ask(k.wish)
+	if k.implicit {
 		k.requestImplicitly()
 	}
-	k.secureOutgoing(func() { s.busy.then(k.place) })
-	return k, nil
+	k.secureOutgoing(func() {
+		if k.group == nil {
+			s.busy.then(k.place)
+		} else {
+			c.affiliation.busy.then(func() { s.busy.then(k.place) })
+		}
+	})
+	return nil
 }
 
 func (c *Client) resolveTargets(names []string) ([]string, error) {
@@ -89,24 +105,12 @@ func (c *Client) mayOriginate(kind CallType, request CallRequest) error {
 		return fmt.Errorf("%q is no commencement mode; use auto, manual or force-auto", request.Commencement)
 	case kind == FirstToAnswer && request.Commencement != "" && request.Commencement != Manual:
 		return errors.New("a first-to-answer call always rings; leave out the automatic commencement, or call one user")
-	case kind == FirstToAnswer && !c.docs.Profile.Allows(config.FirstToAnswerCall):
-		return notAllowed("make first-to-answer calls", config.FirstToAnswerCall)
-	case len(c.calls) >= c.callLimit(request.Emergency || request.Alert):
+	case c.full(false, request.Emergency || request.Alert):
 		return fmt.Errorf("you are in as many calls as you may be (%d); hang up first, or raise user.max_calls", c.maxCalls())
+	case kind == FirstToAnswer:
+		return cmp.Or(c.need(config.FirstToAnswerCall, "make first-to-answer calls"), c.checkKeys())
 	}
 	return c.checkKeys()
-}
-
-// callLimit leaves room for one emergency (TS 24.379 11.1.1.2.1.2 note 1).
-func (c *Client) callLimit(isEmergency bool) int {
-	if isEmergency {
-		return c.maxCalls() + 1
-	}
-	return c.maxCalls()
-}
-
-func notAllowed(deed string, right config.Right) error {
-	return fmt.Errorf("your user profile does not allow you to %s; it lacks allow-%s", deed, right)
 }
 
 // place sends the request for the call, unless the user has given up.
@@ -132,9 +136,11 @@ func (k *call) invite() {
 	if name, value := k.answerModeHeader(); name != "" {
 		m = m.With(name, value)
 	}
-	offer := s.describe(k.shapeOffer(s.firstOffer()))
-	m = k.withPriority(m).WithBody(offer, reslist.Of(k.targets...).Part()).WithBody(k.requestBodies()...)
-	s.invite(c.cfg.SIP.ParticipatingPSI, m, k.progress, k.invited)
+	m = k.affair.withPriority(m).WithBody(s.describe(k.shapeOffer(s.firstOffer())))
+	if k.group == nil {
+		m = m.WithBody(reslist.Of(k.targets...).Part())
+	}
+	s.invite(cmp.Or(k.rejoins, c.cfg.SIP.ParticipatingPSI), m.WithBody(k.requestBodies()...), k.progress, k.invited)
 }
 
 // answerModeHeader is step 14.
@@ -154,11 +160,14 @@ func (k *call) answerModeHeader() (name, value string) {
 
 // requestBodies are the bodies that say what call is wanted.
 func (k *call) requestBodies() body.Parts {
-	info := mcpttinfo.Info{SessionType: mcpttinfo.SessionType(k.Type), ClientID: k.c.cfg.User.ClientID}
-	if !k.Emergency {
-		return body.Parts{info.Part()}
+	info := mcpttinfo.Info{SessionType: mcpttinfo.SessionType(k.Type)}
+	if k.group != nil {
+		info.RequestURI = k.group.id
 	}
-	return k.c.emergencyBodies(info, k.Alert)
+	if k.Broadcast {
+		info.Broadcast = mcpttinfo.True
+	}
+	return k.c.bodies(info, k.wish)
 }
 
 func (k *call) progress(r *sipua.Response) {
@@ -171,7 +180,9 @@ func (k *call) progress(r *sipua.Response) {
 
 // refused ends a call whose INVITE or REFER has failed.
 func (k *call) refused(r *sipua.Response) {
-	k.apply(emergency.Failure)
+	if k.wish.raises() {
+		k.affair.apply(emergency.Failure)
+	}
 	k.end(refusal(r, k.rang))
 }
 
@@ -188,11 +199,12 @@ func (k *call) invited(r *sipua.Response) {
 	}
 	k.Floor = k.Floor && s.remote.Floor != nil
 	k.takeWinnersKey(s.remote.MIKEY, func() {
-		info, _, _ := mcpttinfo.From(r.Body) // it only names the winner
+		info, _, _ := mcpttinfo.From(r.Body) // the call stands without it
 		k.learnWinner(info.CalledPartyID)
 		if k.connect() {
+			k.Broadcast = k.Broadcast || k.group != nil && info.Broadcast == mcpttinfo.True
 			k.c.tellWarnings(r.Message)
-			k.confirmPriority(r.Message)
+			k.confirmPriority(r.Message, info)
 			k.establish()
 		}
 	}, nil)
@@ -200,8 +212,8 @@ func (k *call) invited(r *sipua.Response) {
 
 // connect starts the speech of a call of ours, or ends the call.
 func (k *call) connect() bool {
-	if k.key == nil && k.c.cfg.Security.EndToEnd == config.Required {
-		k.apply(emergency.KeyFailure)
+	if !k.encrypted() && k.c.cfg.Security.EndToEnd == config.Required {
+		k.affair.apply(emergency.KeyFailure)
 		k.leave(notEncrypted("the answer has no key"), "")
 		return false
 	}

@@ -5,12 +5,14 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/client/internal/commence"
+	"github.com/mcptt/mcptt/client/internal/emergency"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
 	"github.com/mcptt/mcptt/internal/wire/sdp"
+	"github.com/mcptt/mcptt/internal/wire/service"
 )
 
 // keyPatience is how long a first-to-answer call waits for the re-INVITE with
@@ -61,6 +63,11 @@ func (k *call) refer() {
 	if name, value := k.answerModeHeader(); name != "" {
 		entry.Headers = []reslist.Header{{Name: name, Value: value}}
 	}
+	if k.group != nil { // 10.1.1.2.2.1
+		for _, value := range service.AcceptContacts() {
+			entry.Headers = append(entry.Headers, reslist.Header{Name: "Accept-Contact", Value: value})
+		}
+	}
 	if k.key != nil || k.implicit || !k.Floor {
 		agreed := s.nextOffer()
 		if agreed.Floor != nil {
@@ -70,16 +77,24 @@ func (k *call) refer() {
 		entry.Body = append(body.Parts{offer.Part()}, entry.Body...)
 	}
 	var list reslist.List
-	for _, entry.URI = range k.targets {
+	for _, target := range k.targets {
+		entry.URI = cmp.Or(k.rejoins, target)
 		list = append(list, entry)
 	}
 	part := list.Part()
 	part.ID = sipua.NewToken() + "@" + hostOf(k.c.cfg.User.PublicID)
-	k.resultDue = k.Emergency
-	m := k.withPriority(noMessage).With("Refer-To", "<cid:"+part.ID+">").With("Require", "multiple-refer").WithBody(part)
+	k.resultDue = k.wish.raises()
+	m := k.affair.withPriority(noMessage).With("Refer-To", "<cid:"+part.ID+">").With("Require", "multiple-refer").WithBody(part)
 	s.sendRefer(m, func(r *sipua.Response) {
-		if !r.OK() && k.phase == placing {
+		switch {
+		case r.OK():
+		case k.phase == placing:
 			k.refused(r)
+		case k.phase == established && k.resultDue: // the group's call has reached us first
+			k.resultDue = false
+			k.c.failed("the request for priority", r)
+			k.affair.apply(emergency.Failure)
+			k.affair.show("")
 		}
 	})
 }
@@ -118,7 +133,7 @@ func (s *session) bringsCall(in *sipua.Incoming, info mcpttinfo.Info) bool {
 	if s.call != nil && s.call.phase == established {
 		return false
 	}
-	return in.Get("Answer-Mode")+in.Get("Priv-Answer-Mode") != "" || s.call == nil && s.busy.count == 0
+	return in.Get("Answer-Mode")+in.Get("Priv-Answer-Mode") != "" || s.call == nil && s.busy.count == 0 && info.SessionType != ""
 }
 
 // receiveCallControl is TS 24.380 9.2.2.
@@ -127,7 +142,7 @@ func (s *session) receiveCallControl(m floor.Message) {
 	acknowledge := func(reason floor.Reason) {
 		s.sendControl(floor.Message{Kind: floor.Acknowledgement, Reason: reason})
 	}
-	past := m.SessionIdentity != "" && m.SessionIdentity == s.left && (k == nil || k.identity != s.left)
+	past := m.SessionIdentity != "" && m.SessionIdentity == s.left && (k == nil || k.identity != s.left && k.group == nil)
 	ours := k != nil && (k.phase == placing || k.phase == established)
 	switch {
 	case m.Kind == floor.Disconnect:
@@ -155,6 +170,8 @@ func (k *call) concerns(m floor.Message) bool {
 	switch {
 	case k.identity != "":
 		return m.SessionIdentity == k.identity
+	case k.group != nil && m.Group != "":
+		return k.c.sameUser(m.Group, k.group.id)
 	case k.outgoing:
 		return m.Inviting == "" || k.c.isUs(m.Inviting)
 	}
@@ -163,6 +180,9 @@ func (k *call) concerns(m floor.Message) bool {
 
 func (k *call) receiveConnect(m floor.Message) {
 	k.identity = m.SessionIdentity
+	if k.phase == established {
+		k.watchParticipants()
+	}
 	if k.phase != placing || k.connected {
 		return
 	}
@@ -201,13 +221,17 @@ func (k *call) receiveDisconnect(m floor.Message) {
 // connectIncoming takes a call with automatic commencement, which comes without
 // any SIP (TS 24.379 11.1.1.2.2.2).
 func (s *session) connectIncoming(m floor.Message, acknowledge func(floor.Reason)) {
-	k := s.c.newCall(CallInfo{Type: Private, Floor: hasFloor(m)})
-	k.peer, k.identity = cmp.Or(m.Inviting, "sip:anonymous@anonymous.invalid"), m.SessionIdentity
+	kind := CallType(cmp.Or(m.SessionType.String(), string(Private)))
+	k, err := s.c.newIncoming(kind, cmp.Or(m.Inviting, "sip:anonymous@anonymous.invalid"), m.Group)
+	if k == nil {
+		acknowledge(floor.Busy)
+		return
+	}
+	k.Floor, k.identity, k.verdict = hasFloor(m), m.SessionIdentity, acknowledge
 	// Nothing says whether the caller forced the answer, so the settings must.
-	k.decision = commence.Decision{Auto: true, Forced: !commence.Decide("Auto", "", s.c.cfg.User).Auto}
-	k.verdict = acknowledge
-	if m.SessionType != floor.PrivateSession && m.SessionType != floor.NoSessionType {
-		k.refuse(unacceptable, Refused, m.SessionType.String()+" calls are not supported")
+	k.decision = commence.Decision{Auto: true, Forced: !commence.Decide("Auto", "", s.c.user).Auto}
+	if err != nil {
+		k.refuse(unacceptable, Refused, err.Error())
 		return
 	}
 	k.arrive(s, m.MIKEY)

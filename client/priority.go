@@ -1,198 +1,203 @@
 package client
 
 import (
-	"fmt"
-	"slices"
+	"cmp"
+	"errors"
 
 	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/client/internal/emergency"
-	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
-	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
-// priority is a call's part in an emergency. The states are in the client's book.
-type priority struct {
-	saved      emergency.State // MEPP before an incoming emergency call; 0 if there was none
-	peersAlert bool            // the alert is the peer's
-	changing   bool            // an upgrade or cancellation is out
-	resultDue  bool            // a re-INVITE is to confirm our emergency REFER
+// wish is what a request of ours says about priority: true raises, false
+// cancels, and what is absent stays as it is.
+type wish struct {
+	emergency, alert, peril mcpttinfo.Flag
+	alertOf                 string // the other user whose alert is to be cancelled
 }
 
-func (c *Client) report(changes []emergency.Change) {
-	for _, change := range changes {
-		machine := change.Machine
-		c.emit(State{
-			Stamp: now(), Machine: string(machine), Scope: change.Scope,
-			From: machine.Name(change.From), To: machine.Name(change.To), Cause: change.Cause, Clause: change.Clause,
-		})
-	}
+// emergencyWish is TS 24.379 6.2.8.1.1 and 6.2.8.3.2.
+func emergencyWish(alert bool) wish {
+	return wish{emergency: mcpttinfo.True, alert: mcpttinfo.FlagOf(alert)}
 }
 
-func (k *call) apply(input emergency.Input) { k.c.report(k.c.book.Apply(k.scope(), input)) }
-
-func (k *call) is(machine emergency.Machine, state emergency.State) bool {
-	return k.c.book.State(machine, k.scope()) == state
+func (w wish) raises() bool {
+	return w.emergency == mcpttinfo.True || w.alert == mcpttinfo.True || w.peril == mcpttinfo.True
 }
 
-// choosePriority is TS 24.379 11.1.1.2.1.1 step 3.
-func (c *Client) choosePriority(request CallRequest, targets []string) (isEmergency, alert bool, err error) {
-	asked := request.Emergency || request.Alert
-	if !asked && !c.book.Any(emergency.MES) {
-		return false, false, nil
-	}
-	if err := c.mayRaise(targets...); err != nil {
-		if asked {
-			return false, false, err
-		}
-		c.notice("your emergency state is set, but this is a normal call: %v", err)
-		return false, false, nil
-	}
-	return true, request.Alert && c.mayAlert(), nil
-}
+func (w wish) cancelsAlert() bool { return w.alert == mcpttinfo.False && !w.raises() }
 
-// mayRaise is TS 24.379 6.2.8.3.1.1.
-func (c *Client) mayRaise(targets ...string) error {
-	profile := c.docs.Profile
-	if !profile.Allows(config.EmergencyPrivateCall) {
-		return notAllowed("make emergency private calls", config.EmergencyPrivateCall)
-	}
-	if only := profile.EmergencyRecipient; only != "" && slices.ContainsFunc(targets, func(id string) bool { return !c.sameUser(id, only) }) {
-		return fmt.Errorf("your user profile allows emergency private calls only to %s", c.cfg.Name(only))
-	}
-	return nil
-}
-
-// mayAlert tells the user if the emergency has to go ahead without its alert.
-func (c *Client) mayAlert() bool {
-	allowed := c.docs.Profile.Allows(config.ActivateEmergencyAlert)
-	if !allowed {
-		c.notice("no alert is sent: %v", notAllowed("send alerts", config.ActivateEmergencyAlert))
-	}
-	return allowed
-}
-
-func (k *call) requestEmergency(alert bool) {
-	k.apply(emergency.Request)
-	if alert {
-		k.apply(emergency.RequestAlert)
-	}
-	k.c.device.Play(audio.ToneEmergency)
-}
-
-// emergencyBodies is TS 24.379 6.2.8.3.2.
-func (c *Client) emergencyBodies(info mcpttinfo.Info, alert bool) body.Parts {
-	info.Emergency, info.Alert = mcpttinfo.True, mcpttinfo.FlagOf(alert)
-	if !alert {
+// bodies adds a wish to an mcptt-info, and the location to an alert.
+func (c *Client) bodies(info mcpttinfo.Info, w wish) body.Parts {
+	info.ClientID = c.cfg.User.ClientID
+	info.Emergency, info.Alert, info.ImminentPeril, info.OriginatedBy = w.emergency, w.alert, w.peril, w.alertOf
+	if w.alert != mcpttinfo.True {
 		return body.Parts{info.Part()}
 	}
-	report := location.Report{Emergency: true}
-	if at := c.cfg.Location; at.Latitude != nil {
-		report.Point = &location.Point{Latitude: *at.Latitude, Longitude: *at.Longitude}
-	}
-	return body.Parts{info.Part(), report.Part()}
+	return body.Parts{info.Part(), location.Report{Emergency: true, Point: c.position}.Part()}
 }
 
-// withPriority is TS 24.379 6.2.8.3.3.
-func (k *call) withPriority(m sipua.Message) sipua.Message {
-	switch service := k.c.docs.Service; {
-	case k.is(emergency.MEPP, emergency.CancelPending):
-		return m.With("Resource-Priority", service.NormalPriority)
-	case k.is(emergency.MEPP, emergency.InProgress) || !k.is(emergency.MEPC, emergency.Initial):
-		return m.With("Resource-Priority", service.EmergencyPriority)
+// ask moves the states as a wish goes out.
+func (a *affair) ask(w wish) {
+	for _, step := range []struct {
+		when  bool
+		input emergency.Input
+	}{
+		{w.emergency == mcpttinfo.True, emergency.Request},
+		{w.alert == mcpttinfo.True, emergency.RequestAlert},
+		{w.peril == mcpttinfo.True, emergency.RequestPeril},
+		{w.emergency == mcpttinfo.False, emergency.Cancel},
+		{w.cancelsAlert() && w.alertOf == "", emergency.CancelAlert},
+		{w.peril == mcpttinfo.False, emergency.CancelPeril},
+	} {
+		if step.when {
+			a.apply(step.input)
+		}
+	}
+	if w.raises() {
+		a.c.device.Play(audio.ToneEmergency)
+	}
+}
+
+// answered moves the states by the final response to a wish. With verdictFollows,
+// an INFO or a receipt is to say how much of it was granted.
+func (a *affair) answered(w wish, ok, verdictFollows bool) {
+	switch {
+	case !ok:
+		a.apply(emergency.Failure, emergency.CancelRefused, emergency.AlertKept)
+	case w.emergency == mcpttinfo.Absent && w.alert == mcpttinfo.True:
+		a.apply(emergency.AlertGranted) // 12.1.1.1
+	case w.raises():
+		a.granted(verdictFollows)
+	case w.peril == mcpttinfo.False:
+		a.apply(emergency.PerilCancelled)
+	default:
+		// 10.1.1.2.1.4 waits for the INFO, where 11.1.1.2.1.4 does not.
+		if w.emergency == mcpttinfo.False && (!verdictFollows || !a.scope.Group) {
+			a.cancelled(emergency.Cancelled)
+		}
+		if w.cancelsAlert() && !verdictFollows {
+			a.takeAlertVerdict(mcpttinfo.False)
+			a.forgetAlert(w.alertOf)
+		} else if w.alertOf != "" {
+			a.doubted = w.alertOf
+		}
+	}
+}
+
+// withPriority is TS 24.379 6.2.8.1.2, 6.2.8.1.12 and 6.2.8.3.3.
+func (a *affair) withPriority(m sipua.Message) sipua.Message {
+	const header = "Resource-Priority"
+	switch service := a.c.docs.Service; {
+	case a.is(emergency.Priority, emergency.CancelPending) || a.is(emergency.Peril, emergency.CancelPending):
+		return m.With(header, service.NormalPriority)
+	case a.is(emergency.Priority, emergency.InProgress) || !a.is(emergency.Call, emergency.Initial):
+		return m.With(header, service.EmergencyPriority)
+	case a.is(emergency.Peril, emergency.InProgress) || !a.is(emergency.PerilCall, emergency.Initial):
+		return m.With(header, service.ImminentPerilPriority)
 	}
 	return m
 }
 
-func infoPending(m sipua.Message) bool { return warning.Has(warningsOf(m), warning.InfoPending) }
-
-// confirmPriority takes the 2xx to a request of ours (TS 24.379 6.2.8.3.4).
-func (k *call) confirmPriority(response sipua.Message) {
-	if !k.is(emergency.MEPC, emergency.Requested) {
-		return
+// inTurn runs a command now, or after the request that is out has its answer.
+// Its error then comes as an event.
+func (a *affair) inTurn(command func() error) error {
+	if a.turns.count == 0 {
+		return command()
 	}
-	k.apply(emergency.Grant)
-	if !infoPending(response) {
-		k.apply(emergency.AlertGranted)
+	a.turns.then(func() {
+		if a.c.life != ready {
+			return
+		}
+		if err := command(); err != nil {
+			a.c.fail("%v", err)
+		}
+	})
+	return nil
+}
+
+// changePriority sends by re-INVITE the wish that decide returns in its turn.
+func (k *call) changePriority(decide func() (wish, error)) error {
+	a := k.affair
+	return a.inTurn(func() error {
+		switch {
+		case k.phase == ended:
+			return noCall(k.Call)
+		case k.phase != established:
+			return errNotEstablished
+		case k.resultDue:
+			return errors.New("the server has not confirmed the call's priority yet; try again in a moment")
+		}
+		w, err := decide()
+		if err != nil || w == (wish{}) {
+			return err
+		}
+		k.changed = a.turns.add()
+		a.ask(w)
+		info := mcpttinfo.Info{SessionType: mcpttinfo.Private, RequestURI: k.peer}
+		if k.group != nil {
+			info.SessionType = mcpttinfo.SessionType(k.Type)
+		}
+		k.modify(a.withPriority(noMessage).WithBody(k.c.bodies(info, w)...), func(r *sipua.Response) {
+			done := k.changed
+			k.changed = nil
+			a.answered(w, r.OK(), infoPending(r.Message))
+			a.conclude(done)
+		})
+		return nil
+	})
+}
+
+// confirmPriority takes the 2xx to the INVITE of a call of ours.
+func (k *call) confirmPriority(response sipua.Message, info mcpttinfo.Info) {
+	a := k.affair
+	if k.wish.raises() {
+		a.granted(infoPending(response))
+	}
+	if k.group != nil {
+		a.enter(info)
+	}
+	if k.wish.raises() {
+		a.conclude(a.turns.add())
 	}
 }
 
-// takeResult takes the re-INVITE that confirms an emergency REFER
+// takeResult takes the re-INVITE that confirms a REFER for a priority call
 // (TS 24.379 11.1.1.2.2.1, on the re-INVITE, step 2).
 func (k *call) takeResult(info mcpttinfo.Info) {
 	k.resultDue = false
-	k.apply(emergency.Grant)
-	if info.Alert == mcpttinfo.Absent {
-		info.Alert = mcpttinfo.True
-	}
-	k.receiveInfo(info)
+	k.affair.granted(true)
+	k.affair.receiveInfo(info)
 }
 
-// receiveInfo takes the verdict on an alert (TS 24.379 6.2.8.3.7).
-func (k *call) receiveInfo(info mcpttinfo.Info) {
-	raising, cancelling := k.is(emergency.MPEA, emergency.AlertPending), k.is(emergency.MPEA, emergency.AlertCancelPending)
-	stands := info.Alert == mcpttinfo.True
-	switch {
-	case info.Alert == mcpttinfo.Absent:
-		return
-	case raising && stands:
-		k.apply(emergency.AlertGranted)
-	case raising:
-		k.apply(emergency.AlertRefused)
-		k.c.notice("the server granted the emergency call, but refused its alert")
-	case cancelling && stands:
-		k.apply(emergency.AlertKept)
-		k.c.notice("the server ended the emergency, but not its alert")
-	case cancelling:
-		k.apply(emergency.AlertCancelled)
-		k.settleEmergency()
-	case !k.peersAlert:
-		return
-	}
-	k.update(k.Emergency, stands, k.c.cfg.User.MCPTTID)
-}
-
-// update changes what kind of call this is.
-func (k *call) update(isEmergency, alert bool, by string) {
-	if k.Emergency == isEmergency && k.Alert == alert {
-		return
-	}
-	k.Emergency, k.Alert = isEmergency, alert
-	k.markFloor()
-	if k.phase == established {
-		k.c.emit(CallUpdated{Stamp: now(), CallInfo: k.CallInfo, By: k.c.cfg.Name(by)})
-	}
-}
-
-// arriveInEmergency is TS 24.379 11.1.1.2.1.2 step 3.
-func (k *call) arriveInEmergency() {
-	k.saved, k.peersAlert = k.c.book.State(emergency.MEPP, k.scope()), k.Alert
-	k.apply(emergency.PeerRaises)
-	k.c.device.Play(audio.ToneEmergency)
-}
-
-// followPeer is TS 24.379 11.1.1.2.1.3.
+// followPeer takes the indications of an INVITE or re-INVITE, if it has any.
 func (k *call) followPeer(m sipua.Message, info mcpttinfo.Info) {
-	switch info.Emergency {
-	case mcpttinfo.True:
-		k.apply(emergency.PeerRaises)
-		k.c.device.Play(audio.ToneEmergency)
-		alert := info.Alert == mcpttinfo.True
-		k.peersAlert = k.peersAlert || alert
-		k.update(true, k.Alert || alert, k.peer)
-		if at := locationOf(m); alert && at != "" {
-			k.c.notice("the alert of %s is at %s", k.scope(), at)
-		}
-	case mcpttinfo.False:
-		k.apply(emergency.PeerCancels)
-		alertOver := info.Alert == mcpttinfo.False
-		if alertOver && k.c.isUs(info.OriginatedBy) {
-			k.apply(emergency.PeerEndsAlert)
-		}
-		k.update(false, k.Alert && !alertOver, k.peer)
-	case mcpttinfo.Absent:
+	if info.Emergency+info.ImminentPeril+info.Alert == "" {
+		return
+	}
+	by := info.CallingUserID
+	if k.group == nil {
+		by = cmp.Or(k.peer, by)
+	}
+	k.affair.follow(by, info, locationOf(m))
+}
+
+// leaveAffair settles the states of a call that has ended.
+func (k *call) leaveAffair(came bool, reason Reason) {
+	a := k.affair
+	a.call = nil
+	if k.changed != nil || k.wish.raises() && (!came || k.resultDue) || a.verdict != nil && !a.byMessage {
+		a.apply(emergency.Release)
+		a.endWait()
+	}
+	if k.changed != nil {
+		k.changed()
+	}
+	// TS 24.379 11.1.1.2.1.2: MEPP is restored if the call was not ours after all.
+	if k.saved != 0 && (!came || reason == NotSelected || reason == KeyFailed) {
+		k.c.report(k.c.book.Restore(a.scope, k.saved))
 	}
 }

@@ -6,10 +6,15 @@ import (
 	"math"
 	"time"
 
+	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/mikey"
 	"github.com/mcptt/mcptt/internal/wire/pocsettings"
+	"github.com/mcptt/mcptt/internal/wire/warning"
+	"github.com/mcptt/mcptt/keys"
 )
 
 // forever is the Expires of TS 24.379's publications and subscriptions.
@@ -22,6 +27,8 @@ type registration struct {
 	started           func(error) // nil once start-up has its result
 	timer             *sipua.Timer
 	lost              bool
+	afresh            bool      // the PUBLISH that is out replaces none
+	csk               *keys.Key // which it uploads
 }
 
 func (c *Client) register(started func(error)) {
@@ -41,32 +48,94 @@ func (c *Client) registered(response *sipua.Response) {
 	case !response.OK():
 		c.registrationChanged(c.stepFailed("registration", response, "check user.public_id, sip.username and sip.password"))
 	case r.settings == nil:
-		r.settings = c.ua.Lease(c.flow, c.settingsRequest(), forever, sipua.LeaseHandler{Report: c.authorised})
+		r.settings = c.ua.Lease(c.flow, c.request("PUBLISH", c.cfg.SIP.ParticipatingPSI, noMessage.With("Event", "poc-settings")), forever,
+			sipua.LeaseHandler{Report: c.authorised, Body: c.settings})
 	case r.lost: // the server may have forgotten the user meanwhile
 		r.settings.Renew()
 	}
 }
 
-func (c *Client) settingsRequest() sipua.Request {
-	user := c.cfg.User
-	info := mcpttinfo.Info{AccessToken: user.AccessToken.Reveal(), ClientID: user.ClientID}
+// settings are the bodies of TS 24.379 7.2.2. A new publication uploads a new CSK.
+func (c *Client) settings(afresh bool) body.Parts {
+	user := c.user
+	info := mcpttinfo.Info{AccessToken: c.accessToken(), ClientID: user.ClientID}
 	if info.AccessToken == "" {
-		info.RequestURI = user.MCPTTID // TS 24.379 7.2.3: settings alone
+		info.RequestURI = user.MCPTTID // 7.2.3: settings alone
 	}
 	settings := pocsettings.Settings{ClientID: user.ClientID, AnswerMode: pocsettings.Manual}
 	if user.AnswerMode == config.AnswerAuto {
 		settings.AnswerMode = pocsettings.Automatic
 	}
-	return c.request("PUBLISH", c.cfg.SIP.ParticipatingPSI,
-		sipua.Message{}.With("Event", "poc-settings").WithBody(info.Part(), settings.Part()))
+	parts := body.Parts{info.Part(), settings.Part()}
+	if c.registration.afresh = afresh; afresh {
+		if message := c.newCSK(); message != nil {
+			parts = append(parts, mikey.Part(message))
+		}
+	}
+	return parts
+}
+
+// newCSK returns the I_MESSAGE of a new client-server key, if floor control is
+// to be protected and can be (TS 33.180 5.4).
+func (c *Client) newCSK() []byte {
+	r := &c.registration
+	r.csk = nil
+	if !c.cfg.Security.ProtectFloor || c.ring.Check(time.Now()) != nil && !c.floorProtected {
+		return nil
+	}
+	key, message, err := c.ring.NewCSK(keys.Party{URI: c.cfg.Security.ServerID}, time.Now())
+	if err == nil {
+		err = c.floorKeys.Accept(key)
+	}
+	if err != nil {
+		c.fail("floor control will go in clear, because no client-server key can be made: %v", err)
+		return nil
+	}
+	r.csk = &key
+	var master audio.MasterKey
+	master.Key, master.Salt = key.SRTCP()
+	c.exportKey(Current, "floor control", key.MKI(), master)
+	return message
 }
 
 func (c *Client) authorised(response *sipua.Response) {
-	if response.OK() {
+	r := &c.registration
+	if !response.OK() {
+		remedy := "check user.access_token and sip.participating_psi"
+		if warning.Has(warningsOf(response.Message), warning.AuthenticationFailed) {
+			remedy = "check security.server_id, or set security.protect_floor = false"
+		}
+		c.registrationChanged(c.stepFailed("service authorisation", response, remedy))
+		return
+	}
+	if r.afresh {
+		c.floorProtected = r.csk != nil && c.floorKeys.Use(*r.csk) == nil
+	}
+	if r.afresh || r.lost {
+		c.provisioned()
+		c.affiliateAnew()
+	}
+	if r.started == nil {
 		c.registrationChanged(nil)
 		return
 	}
-	c.registrationChanged(c.stepFailed("service authorisation", response, "check user.access_token and sip.participating_psi"))
+	r.timer.Stop()
+	c.affiliation.busy.then(func() { c.afterGroupKeys(c.groups, func() { c.registrationChanged(nil) }) })
+}
+
+func (c *Client) afterGroupKeys(groups []*group, then func()) {
+	if len(groups) == 0 {
+		then()
+	} else {
+		groups[0].fetching.then(func() { c.afterGroupKeys(groups[1:], then) })
+	}
+}
+
+// reauthorise publishes the settings again, as with a new access token.
+func (c *Client) reauthorise() {
+	if publication := c.registration.settings; publication != nil {
+		publication.Renew()
+	}
 }
 
 func (c *Client) stepFailed(step string, response *sipua.Response, remedy string) error {
@@ -104,19 +173,9 @@ func (c *Client) flowLost(flow sipua.Flow, err error) {
 }
 
 // deregister ends the publication, and then the registration (TS 24.379 7.2.1A).
-func (c *Client) deregister(done func()) {
+func (c *Client) deregister() {
 	r := &c.registration
 	r.timer.Stop()
-	endLeases(done, r.settings, r.binding)
-}
-
-func endLeases(done func(), leases ...*sipua.Lease) {
-	switch {
-	case len(leases) == 0:
-		done()
-	case leases[0] == nil:
-		endLeases(done, leases[1:]...)
-	default:
-		leases[0].End(func() { endLeases(done, leases[1:]...) })
-	}
+	c.endLease(r.settings)
+	c.goodbyes.then(func() { c.endLease(r.binding) })
 }

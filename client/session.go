@@ -13,13 +13,14 @@ import (
 // call and ends with it. A pre-established one stands, and carries many in turn.
 type session struct {
 	media
-	c          *Client
-	standing   bool
-	invitation *sipua.Invitation // ours, until its final response
-	dialog     *sipua.Dialog
-	call       *call // the one that it carries now
-	latest     *call // the last that was established
-	closed     bool
+	c             *Client
+	standing      bool
+	invitation    *sipua.Invitation // ours, until its final response
+	dialog        *sipua.Dialog
+	call          *call // the one that it carries now
+	latest        *call // the last that was established
+	closed        bool
+	warnedOfClear bool
 
 	busy   pending // set-up, or the leaving of a call: the next call waits
 	turns  pending // a key is being checked: what arrives waits, to keep its order
@@ -140,8 +141,8 @@ func (s *session) receive(in *sipua.Incoming) {
 		in.Respond(481, noMessage)
 	case in.Method == "INFO":
 		in.Respond(200, noMessage)
-		if k != nil {
-			k.receiveInfo(info)
+		if k != nil && info.Emergency+info.Alert+info.ImminentPeril != "" {
+			k.affair.receiveInfo(info)
 		}
 	case err != nil:
 		in.Respond(400, noMessage)

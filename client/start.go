@@ -20,10 +20,14 @@ const strangerNoticeGap = time.Minute
 // Start opens the SIP port and, unless the configuration says otherwise,
 // registers and has the user authorised. It ends with a Ready event or an error.
 func (c *Client) Start(ctx context.Context) error {
+	if err := c.provision(ctx); err != nil {
+		return err
+	}
 	proxies, err := lookUp(ctx, c.cfg.SIP.Proxy.Host, c.cfg.SIP.Proxy.Port)
 	if err != nil {
-		return fmt.Errorf("cannot find the server; check sip.proxy: %w", err)
+		return &StepError{StepDNS, fmt.Errorf("cannot find the server; check sip.proxy: %w", err)}
 	}
+	c.stepDone(StepDNS, "the server is at %s", proxies[0])
 	listen, advertise, err := localAddress(ctx, c.cfg.SIP.Listen, proxies[0])
 	if err != nil {
 		return err
@@ -101,7 +105,7 @@ func (c *Client) listen(addr netip.AddrPort, advertise netip.Addr, proxies []net
 	c.ua, err = sipua.Listen(c.loop, sipua.Options{
 		Addr: addr, Advertise: advertise, Tap: c.tap, TCPForLarge: true,
 		Username: c.cfg.SIP.Username, Password: c.cfg.SIP.Password.Reveal(),
-		SessionExpires: c.cfg.SIP.SessionExpires, Allow: []string{"INFO"},
+		SessionExpires: c.cfg.SIP.SessionExpires, Allow: []string{"INFO", "MESSAGE", "NOTIFY"},
 		Admit: c.admit, OnRequest: c.receiveRequest, OnFlowLost: c.flowLost,
 	})
 	if err != nil {
@@ -117,7 +121,7 @@ func (c *Client) becomeReady() {
 	c.life = ready
 	c.emit(Ready{
 		Stamp: now(), Registered: c.cfg.SIP.Register, Transport: c.flow.Transport(),
-		Listen: c.ua.Addr().String(), Codec: c.codecs[0],
+		Listen: c.ua.Addr().String(), Codec: c.codecs[0], FloorProtected: c.floorProtected,
 	})
 	c.tellSound()
 	if err := c.ring.Check(time.Now()); err != nil && c.cfg.Security.EndToEnd != config.Off {
@@ -142,9 +146,12 @@ func (c *Client) admit(in *sipua.Incoming) bool {
 
 // receiveRequest takes the requests outside dialogs.
 func (c *Client) receiveRequest(in *sipua.Incoming) {
-	if c.life == stopping {
-		in.Respond(480, sipua.Message{})
-		return
+	switch {
+	case c.life == stopping:
+		in.Respond(480, noMessage)
+	case in.Method == "MESSAGE":
+		c.receiveMessage(in)
+	default:
+		c.receiveInvite(nil, in)
 	}
-	c.receiveInvite(nil, in)
 }

@@ -16,16 +16,17 @@ func (c *Client) Events() <-chan Event { return c.events.subscribe() }
 // EventTypes returns one zero value of each kind of event.
 func EventTypes() []Event {
 	return []Event{
-		Ready{}, Registration{}, Notice{}, Error{}, State{}, SessionEstablished{}, SessionEnded{},
+		StepDone{}, Ready{}, Registration{}, Settings{}, Notice{}, Error{}, State{}, SessionEstablished{}, SessionEnded{},
 		CallOutgoing{}, CallIncoming{}, CallProgress{}, CallEstablished{}, CallUpdated{}, CallEnded{}, KeyEstablished{},
 		FloorRequested{}, FloorGranted{}, FloorDenied{}, FloorQueued{}, FloorReleased{}, FloorTaken{}, FloorIdle{}, FloorRevoked{},
 		TalkStarted{}, TalkStopped{}, SpeechHeard{}, SpeechEnded{},
+		Affiliation{}, GroupSelected{}, GroupKey{}, GroupParticipants{}, GroupPriority{}, Alert{}, CallSelected{},
 	}
 }
 
 func now() Stamp { return Stamp{Time: time.Now()} }
 
-func millisecondsSince(t time.Time) float64 { return float64(time.Since(t).Microseconds()) / 1000 }
+func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 
 func (c *Client) emit(e Event) { c.events.publish(e) }
 

@@ -24,7 +24,8 @@ type talk struct {
 	pressed  bool
 	asked    time.Time
 	source   audio.Source
-	ssrc     uint32 // as granted; 0 if the server leaves it to us
+	ssrc     uint32          // of our speech
+	talkers  []floor.Message // the latest Floor Taken messages
 	talking  bool
 	burst    int // counts the talks, so that the end of an old one is ignored
 }
@@ -45,8 +46,12 @@ func (k *call) keepEarly(receive func()) {
 // answer leaves that shut: nobody may be there to know that it is open.
 func (k *call) joinFloor() {
 	s := k.session
+	k.ssrc = s.controlSSRC
+	if k.Preestablished { // a GMK outlives the call, so the SSRC must not (RFC 7714 8.4)
+		k.ssrc = newSSRC()
+	}
 	if !k.Floor {
-		if k.pressed || !k.decision.Forced || !k.decision.Auto {
+		if k.pressed || k.group == nil && (!k.decision.Forced || !k.decision.Auto) {
 			k.startTalking()
 		}
 		return
@@ -76,9 +81,16 @@ func (k *call) joinFloor() {
 
 // markFloor makes the floor messages say what kind of call this is.
 func (k *call) markFloor() {
-	if k.participant != nil {
-		k.participant.Emergency = k.Emergency
+	if k.participant == nil {
+		return
 	}
+	var indicator floor.Indicator
+	for bit, set := range map[floor.Indicator]bool{floor.EmergencyCall: k.Emergency, floor.ImminentPerilCall: k.ImminentPeril, floor.BroadcastCall: k.Broadcast} {
+		if set {
+			indicator |= bit
+		}
+	}
+	k.participant.Indicator = cmp.Or(indicator, floor.NormalCall)
 }
 
 func (k *call) leaveFloor() {
@@ -115,7 +127,7 @@ func (k *call) startTalking() {
 	c := k.c
 	k.burst++
 	burst := k.burst
-	k.session.stream.Talk(k.source, cmp.Or(k.ssrc, k.session.controlSSRC), func() {
+	k.session.stream.Talk(k.source, k.ssrc, func() {
 		c.loop.Post(func() {
 			if k.burst == burst && k.talking {
 				k.release()
@@ -158,9 +170,9 @@ func (h floorHost) Report(m floor.Message) {
 		k.asked = time.Now()
 		c.emit(FloorRequested{Stamp: now(), Call: k.Call})
 	case floor.Granted:
-		c.emit(FloorGranted{Stamp: now(), Call: k.Call, Duration: int(m.Duration / time.Second), AccessMS: millisecondsSince(k.asked)})
+		c.emit(FloorGranted{Stamp: now(), Call: k.Call, Duration: int(m.Duration / time.Second), AccessMS: milliseconds(time.Since(k.asked))})
 		c.device.Play(audio.ToneGoAhead)
-		k.ssrc = m.TalkerSSRC
+		k.ssrc = cmp.Or(m.TalkerSSRC, k.ssrc)
 		k.startTalking()
 	case floor.Deny:
 		k.pressed = false
@@ -180,7 +192,8 @@ func (h floorHost) Report(m floor.Message) {
 	case floor.Release:
 		c.emit(FloorReleased{Stamp: now(), Call: k.Call})
 	case floor.Taken:
-		c.emit(FloorTaken{Stamp: now(), Call: k.Call, By: c.cfg.Name(cmp.Or(m.GrantedParty, k.peer))})
+		k.talkers = append(k.talkers[max(0, len(k.talkers)-maxTalkers+1):], m)
+		c.emit(FloorTaken{Stamp: now(), Call: k.Call, By: k.talker(m.TalkerSSRC)})
 	case floor.Idle:
 		c.emit(FloorIdle{Stamp: now(), Call: k.Call})
 	default:

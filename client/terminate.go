@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/mcptt/mcptt/client/internal/commence"
+	"github.com/mcptt/mcptt/client/internal/emergency"
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/field"
@@ -18,11 +19,13 @@ import (
 
 // termination is what an incoming call needs until it is answered.
 type termination struct {
-	request  *sipua.Incoming // the INVITE or re-INVITE; nil if a Connect alone brought the call
-	offer    sdp.Description
-	decision commence.Decision
-	location string
-	verdict  func(floor.Reason) // acknowledges that Connect
+	request        *sipua.Incoming // the INVITE or re-INVITE; nil if a Connect alone brought the call
+	offer          sdp.Description
+	decision       commence.Decision
+	info           mcpttinfo.Info
+	caller         string
+	answeredByUser bool
+	verdict        func(floor.Reason) // acknowledges that Connect
 }
 
 // rejection is a way to refuse a call, in SIP and in an Acknowledgement.
@@ -37,30 +40,48 @@ var (
 	unverified   = rejection{488, warning.New(warning.AuthenticationFailed), floor.AuthenticationFailed}
 )
 
-// receiveInvite follows TS 24.379 11.1.1.2.1.2. The call comes in the
-// pre-established session s, or on demand if that is nil.
+// unreadable refuses a request whose mcptt-info cannot be read.
+func unreadable(err error) rejection {
+	if errors.Is(err, mcpttinfo.ErrEncrypted) {
+		return rejection{status: 403, warning: warning.New(warning.CannotDecrypt)}
+	}
+	return rejection{status: 400}
+}
+
+// receiveInvite follows TS 24.379 10.1.1.2.1.2, 10.1.2.2.1.6 and 11.1.1.2.1.2.
+// The call comes in the pre-established session s, or on demand if that is nil.
 func (c *Client) receiveInvite(s *session, in *sipua.Incoming) {
 	info, _, infoErr := mcpttinfo.From(in.Body)
-	k := c.newCall(CallInfo{
-		Type:      CallType(cmp.Or(info.SessionType, mcpttinfo.Private)),
-		Emergency: info.Emergency == mcpttinfo.True,
-	})
+	kind := CallType(info.SessionType)
+	if kind == "" && info.CallingGroupID != "" {
+		kind = Prearranged
+	}
+	caller := cmp.Or(info.CallingUserID, field.Bare(field.URI(in.Get("P-Asserted-Identity"))), field.Bare(in.From))
+	k, typeErr := c.newIncoming(cmp.Or(kind, Private), caller, cmp.Or(info.CallingGroupID, info.RequestURI))
+	if k == nil {
+		in.Respond(486, noMessage)
+		return
+	}
+	k.request, k.info = in, info
+	k.Emergency = info.Emergency == mcpttinfo.True
 	k.Alert = k.Emergency && info.Alert == mcpttinfo.True
-	k.peer = cmp.Or(info.CallingUserID, field.Bare(field.URI(in.Get("P-Asserted-Identity"))), field.Bare(in.From))
-	k.request, k.location = in, locationOf(in.Message)
-	k.decision = commence.Decide(in.Get("Answer-Mode"), in.Get("Priv-Answer-Mode"), c.cfg.User)
+	if k.group != nil {
+		k.ImminentPeril, k.Broadcast = !k.Emergency && info.ImminentPeril == mcpttinfo.True, info.Broadcast == mcpttinfo.True
+	}
+	k.decision = commence.Decide(in.Get("Answer-Mode"), in.Get("Priv-Answer-Mode"), c.user)
+	if k.Type == Chat { // 10.1.2.2.1.6 step 6
+		k.decision = commence.Decision{Auto: true}
+	}
 	in.OnCancel = func(by *sipua.Incoming) { k.end(released(releaseReasonOf(by.Message), false)) }
 
 	var offerErr error
 	k.offer, offerErr = c.readOffer(in.Message)
 	k.Floor = k.offer.Floor != nil && !k.offer.Floor.NoFloorControl
 	switch {
-	case errors.Is(infoErr, mcpttinfo.ErrEncrypted):
-		k.refuse(rejection{status: 403, warning: warning.New(warning.CannotDecrypt)}, Refused, "the call's mcptt-info is encrypted")
 	case infoErr != nil:
-		k.refuse(rejection{status: 400}, Refused, "the call's mcptt-info is unreadable: "+infoErr.Error())
-	case k.Type != Private && k.Type != FirstToAnswer:
-		k.refuse(unacceptable, Refused, fmt.Sprintf("calls of the type %q are not supported", k.Type))
+		k.refuse(unreadable(infoErr), Refused, "the call's mcptt-info is unreadable: "+infoErr.Error())
+	case typeErr != nil:
+		k.refuse(unacceptable, Refused, typeErr.Error())
 	case errors.Is(offerErr, sdp.ErrKeyMessage):
 		k.refuse(unverified, KeyFailed, offerErr.Error())
 	case offerErr != nil:
@@ -70,6 +91,27 @@ func (c *Client) receiveInvite(s *session, in *sipua.Incoming) {
 	default:
 		k.arrive(s, k.offer.MIKEY)
 	}
+}
+
+// newIncoming makes a call, which is to be refused if there is an error too. It
+// makes none for a group in whose call we are, or which we are calling: the
+// server joins the two.
+func (c *Client) newIncoming(kind CallType, caller, groupID string) (k *call, err error) {
+	var g *group
+	switch kind {
+	case Private, FirstToAnswer:
+	case Prearranged, Chat:
+		if g, err = c.group(groupID); err != nil {
+			err = fmt.Errorf("the call names no usable group: %w", err)
+		} else if g.call != nil {
+			return nil, nil
+		}
+	default:
+		err = fmt.Errorf("calls of the type %q are not supported", kind)
+	}
+	k = c.newCall(CallInfo{Type: kind}, g)
+	k.caller, k.peer = caller, cmp.Or(k.peer, caller)
+	return k, err
 }
 
 func locationOf(m sipua.Message) string {
@@ -88,6 +130,8 @@ func (k *call) arrive(s *session, keyMessage []byte) {
 			busy.warning = warning.Warning{}
 		} else if c.cfg.User.RestrictFailure && c.docs.Profile.Allows(config.FailureRestriction) { // step 2
 			busy = rejection{status: 480, verdict: floor.NotAccepted}
+		} else if k.group != nil {
+			busy.warning = warning.New(warning.TooManyGroupCalls)
 		}
 		k.refuse(busy, Busy, "refused, because you are in another call")
 		return
@@ -105,8 +149,7 @@ func (k *call) arrive(s *session, keyMessage []byte) {
 }
 
 func (k *call) meetsBusy(s *session) bool {
-	calls := len(k.c.calls)
-	return s != nil && s.call != nil || k.Type == FirstToAnswer && calls > 0 || calls >= k.c.callLimit(k.Emergency)
+	return s != nil && s.call != nil || k.Type == FirstToAnswer && k.c.count(false) > 0 || k.c.full(k.group != nil, k.Emergency)
 }
 
 // commence is TS 24.379 6.2.3.
@@ -115,19 +158,30 @@ func (k *call) commence() {
 	if k.decision.Auto {
 		mode = Auto
 	}
+	invitation := noMessage
+	if k.request != nil {
+		invitation = k.request.Message
+	}
 	c.emit(CallIncoming{
-		Stamp: now(), CallInfo: k.CallInfo, From: k.peerName(),
-		Commencement: string(mode), Forced: k.decision.Forced, Location: k.location,
+		Stamp: now(), CallInfo: k.CallInfo, From: c.cfg.Name(k.caller),
+		Commencement: string(mode), Forced: k.decision.Forced, Location: locationOf(invitation),
 	})
-	if k.Emergency {
-		k.arriveInEmergency()
+	if k.Emergency && k.group == nil { // step 3b
+		k.saved = c.book.State(emergency.Priority, k.affair.scope)
+	}
+	if k.Emergency || k.ImminentPeril {
+		k.followPeer(invitation, k.info)
 	}
 	if k.decision.Auto {
 		k.answer()
 		return
 	}
 	k.enter(ringing)
-	k.request.Respond(180, c.withContact(noMessage).With("Require", "timer"))
+	status := 180
+	if k.group != nil { // 6.2.3.2.2
+		status = 183
+	}
+	k.request.Respond(status, c.withContact(noMessage).With("Require", "timer"))
 	k.timer = c.loop.After(c.cfg.User.RingTimeout, func() { k.refuse(rejection{status: 480}, NoAnswer, "missed call") })
 }
 
@@ -139,7 +193,7 @@ func (k *call) answer() {
 	if k.request != nil {
 		answer = s.answerTo(k.offer)
 	}
-	if err := s.configure(k.protection()); err != nil {
+	if err := k.configure(); err != nil {
 		k.refuse(unacceptable, Refused, err.Error())
 		return
 	}

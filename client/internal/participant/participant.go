@@ -53,8 +53,8 @@ type Participant struct {
 	// Queueing and Priority are as agreed in SDP.
 	Queueing bool
 	Priority uint8
-	// Emergency marks our messages as those of an emergency call.
-	Emergency bool
+	// Indicator says in our messages what kind of call this is.
+	Indicator floor.Indicator
 
 	host     Host
 	state    State
@@ -150,9 +150,5 @@ var resends = map[State]struct {
 }
 
 func (p *Participant) message(kind floor.Kind) floor.Message {
-	m := floor.Message{Kind: kind, Priority: p.Priority, Indicator: floor.NormalCall}
-	if p.Emergency {
-		m.Indicator = floor.EmergencyCall
-	}
-	return m
+	return floor.Message{Kind: kind, Priority: p.Priority, Indicator: p.Indicator}
 }

@@ -91,7 +91,9 @@ func talkerShown(p *Participant) bool { return p.shown.Kind == floor.Taken }
 
 // answerFollows reports whether a Floor Taken may still be followed by a grant
 // or a place in the queue.
-func answerFollows(p *Participant) bool { return p.Queueing || p.Emergency }
+func answerFollows(p *Participant) bool {
+	return p.Queueing || p.Indicator&(floor.EmergencyCall|floor.ImminentPerilCall) != 0
+}
 
 // send sends the message of the state just entered, and awaits the answer.
 func send(p *Participant, m floor.Message) {
