@@ -75,6 +75,7 @@ func TestInteropPortAudioPlaysTones(t *testing.T) {
 
 func TestInteropCallOutlivesItsSoundCard(t *testing.T) {
 	r := newRoom(t)
+	r.wantHeard(t, "mic", "speaker")
 	r.Stop()
 	await := func(what string, done func() bool) {
 		for deadline := time.Now().Add(30 * time.Second); !done(); time.Sleep(50 * time.Millisecond) {

@@ -70,7 +70,7 @@ func List() ([]Info, error) {
 	return infos, portaudio.Terminate()
 }
 
-func start(name string, direction Direction, rate int, process func([]int16)) (func(drain bool) error, error) {
+func start(name string, direction Direction, rate int, process func([]int16)) (stop func(drain bool) error, err error) {
 	library.Lock()
 	defer library.Unlock()
 	devices, infos, err := initialise()
@@ -86,12 +86,13 @@ func start(name string, direction Direction, rate int, process func([]int16)) (f
 		return nil, errors.Join(err, portaudio.Terminate())
 	}
 	return func(drain bool) error {
+		halt := stream.Abort
+		if drain {
+			halt = stream.Stop
+		}
+		err := halt() // outside the lock, as it may never return
 		library.Lock()
 		defer library.Unlock()
-		var err error
-		if drain {
-			err = stream.Stop()
-		}
 		return errors.Join(err, stream.Close(), portaudio.Terminate())
 	}, nil
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -20,6 +19,9 @@ const (
 	checkInterval = 500 * time.Millisecond
 	lostAfter     = 4
 )
+
+// stopLimit is how long Close waits for the device.
+const stopLimit = 2 * time.Second
 
 // Direction tells capture from playback.
 type Direction string
@@ -39,11 +41,14 @@ type Info struct {
 
 // Stream is a running capture or playback.
 type Stream struct {
-	calls    atomic.Uint64
-	lost     chan struct{}
-	closing  chan struct{}
-	watching sync.WaitGroup
-	stop     func(drain bool) error
+	calls   atomic.Uint64
+	lost    chan struct{}
+	closing chan struct{}
+	stopped chan error
+}
+
+func newStream() *Stream {
+	return &Stream{lost: make(chan struct{}), closing: make(chan struct{}), stopped: make(chan error, 1)}
 }
 
 // Open starts the device with the given name, or with the only name that
@@ -51,22 +56,28 @@ type Stream struct {
 // samples at the given rate: those captured, or silence to be filled. If the
 // device stops doing so, lost is called once.
 func Open(name string, direction Direction, rate int, process func([]int16), lost func()) (*Stream, error) {
-	s := &Stream{lost: make(chan struct{}), closing: make(chan struct{})}
-	var err error
-	s.stop, err = start(name, direction, rate, func(samples []int16) {
+	s := newStream()
+	stop, err := start(name, direction, rate, func(samples []int16) {
 		s.calls.Add(1)
 		process(samples)
 	})
 	if err != nil {
 		return nil, err
 	}
-	s.watching.Go(func() {
-		if s.stalls() {
-			close(s.lost)
-			lost()
-		}
-	})
+	go s.watch(stop, lost)
 	return s, nil
+}
+
+// watch stops the device when it is closed or lost. Nobody waits long for that,
+// because PortAudio may never let go of a device that has gone.
+func (s *Stream) watch(stop func(drain bool) error, lost func()) {
+	if !s.stalls() {
+		s.stopped <- stop(true)
+		return
+	}
+	close(s.lost)
+	lost()
+	_ = stop(false) // at once, or PortAudio's thread goes on retrying at full speed
 }
 
 // stalls waits until the stream is closed or stops calling back, and reports the latter.
@@ -109,12 +120,14 @@ func (s *Stream) Close() error {
 		return nil
 	}
 	close(s.closing)
-	s.watching.Wait()
-	if !s.Working() {
-		_ = s.stop(false) // the loss has been reported already
-		return nil
+	select {
+	case err := <-s.stopped:
+		return err
+	case <-s.lost:
+		return nil // the loss has been reported already
+	case <-time.After(stopLimit):
+		return errors.New("the sound device does not respond")
 	}
-	return s.stop(true)
 }
 
 // find returns the index of the device that the user means.

@@ -50,3 +50,15 @@ func TestOnlyALongSilenceIsALoss(t *testing.T) {
 		}
 	})
 }
+
+func TestCloseGivesUpOnAStuckDevice(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		stuck := make(chan error)
+		defer close(stuck)
+		s := newStream()
+		go s.watch(func(bool) error { return <-stuck }, nil)
+		if err := s.Close(); err == nil {
+			t.Error("no error")
+		}
+	})
+}
