@@ -13,9 +13,9 @@ import (
 
 // Proxy is where the client sends all its SIP requests.
 type Proxy struct {
-	Transport string // "udp" or "tcp"
+	Transport string // "udp", "tcp" or "tls"
 	Host      string // a name or an IP address, without brackets
-	Port      uint16
+	Port      uint16 // 0, with a name: ask DNS for SRV records (RFC 3263)
 }
 
 // String returns the proxy as it is written in the file, or "" if it is unset.
@@ -23,10 +23,17 @@ func (p Proxy) String() string {
 	if p == (Proxy{}) {
 		return ""
 	}
+	if p.Port == 0 && !strings.Contains(p.Host, ":") {
+		return p.Transport + "://" + p.Host
+	}
 	return p.Transport + "://" + net.JoinHostPort(p.Host, strconv.Itoa(int(p.Port)))
 }
 
-const defaultSIPPort = "5060"
+const (
+	defaultSIPPort = "5060"
+	defaultTLSPort = "5061"
+	defaultDNSPort = "53"
+)
 
 var hostName = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,252})$`)
 
@@ -38,26 +45,31 @@ func parseProxy(s string) (Proxy, error) {
 	if !ok {
 		transport, address = "udp", transport
 	}
+	defaultPort := defaultSIPPort
 	switch {
 	case strings.Contains(s, "@"):
 		return Proxy{}, errors.New("it must not hold a user or password; those go in sip.username and sip.password")
 	case transport == "tls" || transport == "sips":
-		return Proxy{}, errors.New("TLS is not in this version; use udp:// or tcp:// if signalling may go in clear")
+		transport, defaultPort = "tls", defaultTLSPort
 	case transport != "udp" && transport != "tcp":
-		return Proxy{}, fmt.Errorf("%s has an unknown transport; begin it with udp:// or tcp://", quote(s))
+		return Proxy{}, fmt.Errorf("%s has an unknown transport; begin it with udp://, tcp:// or tls://", quote(s))
 	}
-	host, port, ok := splitAddress(strings.TrimSuffix(address, "/"))
+	address = strings.TrimSuffix(address, "/")
+	host, port, ok := splitAddress(address, defaultPort)
 	if !ok || host == "" || port == 0 {
 		return Proxy{}, fmt.Errorf(`%s is not a server's address; write it like "udp://192.0.2.1:5060"`, quote(s))
+	}
+	if _, err := netip.ParseAddr(host); err != nil && host == address {
+		port = 0
 	}
 	return Proxy{Transport: transport, Host: host, Port: port}, nil
 }
 
 // splitAddress reads HOST or HOST:PORT. The host may be empty.
-func splitAddress(s string) (host string, port uint16, ok bool) {
+func splitAddress(s, defaultPort string) (host string, port uint16, ok bool) {
 	host, digits, err := net.SplitHostPort(s)
 	if err != nil {
-		host, digits = s, defaultSIPPort
+		host, digits = s, defaultPort
 		if strings.HasPrefix(s, "[") && strings.HasSuffix(s, "]") {
 			host = s[1 : len(s)-1]
 		}
@@ -77,11 +89,40 @@ func parseListen(s string) (string, error) {
 	if s == "" {
 		return "", nil
 	}
-	host, port, ok := splitAddress(strings.ToLower(s))
+	host, port, ok := splitAddress(strings.ToLower(s), defaultSIPPort)
 	if !ok {
 		return "", fmt.Errorf(`%s is not an address to listen on; write it like "127.0.0.1:5070"`, quote(s))
 	}
 	return net.JoinHostPort(host, strconv.Itoa(int(port))), nil
+}
+
+func parseDNSServer(s string) (string, error) {
+	if s == "" {
+		return "", nil
+	}
+	host, port, _ := splitAddress(s, defaultDNSPort)
+	ip, err := netip.ParseAddr(host)
+	if err != nil || port == 0 {
+		return "", fmt.Errorf(`%s is not an IP address; write it like "192.0.2.53" or "192.0.2.53:53"`, quote(s))
+	}
+	return netip.AddrPortFrom(ip, port).String(), nil
+}
+
+func parseHost(s string) (string, error) {
+	s = strings.ToLower(s)
+	if _, err := netip.ParseAddr(s); err != nil && s != "" && !hostName.MatchString(s) || strings.Contains(s, "%") {
+		return "", fmt.Errorf(`%s is not a host name; write it like "ims.example.org"`, quote(s))
+	}
+	return s, nil
+}
+
+// parseRoute reads a proxy's URI, with or without the brackets of a Route header.
+func parseRoute(s string) (string, error) {
+	uri, err := parsePSI(strings.TrimSuffix(strings.TrimPrefix(s, "<"), ">"))
+	if err != nil || uri == "" {
+		return "", fmt.Errorf(`%s is not a proxy's URI; write it like "sip:scscf.ims.example.org;lr"`, quote(s))
+	}
+	return uri, nil
 }
 
 func parseSource(s string) (string, error) {

@@ -15,6 +15,7 @@ import "time"
 type Config struct {
 	User      User
 	SIP       SIP
+	TLS       TLS
 	Security  Security
 	Audio     Audio
 	Floor     Floor
@@ -65,7 +66,25 @@ type SIP struct {
 	SessionExpires    time.Duration
 	Timeout           time.Duration // how long start-up waits for the server's first answer
 	AcceptFrom        []string      // further IPs or IP:ports from which the server sends
+	DNSServer         string        // IP:PORT; by default the system's resolver is asked
+	Route             []string      // URIs of further proxies, to be visited after Proxy
+	HomeDomain        string        // where to register; by default the domain of the public ID
+	KeepAlive         time.Duration // 0: send none
+	Authorise         Authorisation
+	// AKAK is the subscriber's key for IMS AKA, and AKAOP or AKAOPc the
+	// operator's. Each is 32 hexadecimal digits.
+	AKAK, AKAOP, AKAOPc Secret
 }
+
+// Authorisation is how the user is authorised for the MCPTT service (TS 24.379 7.2).
+type Authorisation string
+
+// The ways to authorise.
+const (
+	AuthoriseByPublish  Authorisation = "publish"  // the token goes with the settings
+	AuthoriseByRegister Authorisation = "register" // the token goes in REGISTER
+	AuthoriseOff        Authorisation = "off"      // no token and no settings are sent
+)
 
 // Security sets the policy for end-to-end encryption and names the keys.
 type Security struct {
@@ -145,6 +164,8 @@ func Default() *Config {
 			RegisterExpires:  10 * time.Minute,
 			SessionExpires:   30 * time.Minute,
 			Timeout:          5 * time.Second,
+			KeepAlive:        25 * time.Second,
+			Authorise:        AuthoriseByPublish,
 		},
 		Security: Security{EndToEnd: Required, ClockSkew: 5 * time.Minute, ProtectFloor: true},
 		Audio:    Audio{Input: "default", Output: "default", Codecs: codecs()},

@@ -101,7 +101,8 @@ func checkVersion(s string) error {
 
 // anchorPaths makes the paths absolute. A leading "~/" is the home folder.
 func (c *Config) anchorPaths(dir string) {
-	paths := []*string{&c.Documents.UserProfile, &c.Documents.InitialConfig, &c.Documents.ServiceConfig, &c.Location.Track}
+	paths := []*string{&c.Documents.UserProfile, &c.Documents.InitialConfig, &c.Documents.ServiceConfig, &c.Location.Track,
+		&c.TLS.CAFile, &c.TLS.Certificate, &c.TLS.Key}
 	for _, files := range [][]string{c.Security.KeyFiles, c.Documents.Groups} {
 		for i := range files {
 			paths = append(paths, &files[i])

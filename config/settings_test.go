@@ -99,9 +99,9 @@ func TestSetRefuses(t *testing.T) {
 
 func TestValidateChecksFields(t *testing.T) {
 	c := load(t, bare)
-	c.SIP.Proxy.Transport = "tls"
-	wantError(t, c.Validate(), "sip.proxy: TLS")
-	wantError(t, c.Save(write(t, "a.toml", "")), "sip.proxy: TLS")
+	c.SIP.Proxy.Transport = "ws"
+	wantError(t, c.Validate(), "unknown transport")
+	wantError(t, c.Save(write(t, "a.toml", "")), "unknown transport")
 }
 
 func TestDerivedDefaultsFollow(t *testing.T) {

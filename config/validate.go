@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"time"
 )
 
 // Validate checks every setting, puts each in its canonical form, and fills in
@@ -29,6 +30,14 @@ func (c *Config) Validate() error {
 		return &keyError{"location.longitude", errors.New("it has no latitude; give both or neither")}
 	case c.Location.Latitude != nil && c.Location.Longitude == nil:
 		return &keyError{"location.latitude", errors.New("it has no longitude; give both or neither")}
+	case c.SIP.KeepAlive > 0 && c.SIP.KeepAlive < 100*time.Millisecond:
+		return &keyError{"sip.keep_alive", errors.New(`it is too short; use "100ms" or more, or "0s" for none`)}
+	case c.SIP.AKAOP != "" && c.SIP.AKAOPc != "":
+		return &keyError{"sip.aka_opc", errors.New("sip.aka_op is set too; keep the one that the operator gave you")}
+	case (c.SIP.AKAK == "") != (c.SIP.AKAOP+c.SIP.AKAOPc == ""):
+		return &keyError{"sip.aka_k", errors.New("IMS AKA needs it together with sip.aka_op or sip.aka_opc; give both or neither")}
+	case c.TLS.Key != "" && c.TLS.Certificate == "":
+		return &keyError{"tls.key", errors.New("it has no certificate; name that in tls.certificate")}
 	}
 	c.fillDerived()
 	return nil

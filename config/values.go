@@ -1,6 +1,7 @@
 package config
 
 import (
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"math"
@@ -66,6 +67,18 @@ func secret(field *Secret) value {
 		get: func() []string { return []string{field.Reveal()} },
 		set: func(items []string) error { *field = Secret(items[0]); return nil },
 	}
+}
+
+// akaKey takes a 128-bit key in hexadecimal, as operators print it. Its error
+// does not repeat the value.
+func akaKey(field *Secret) value {
+	return scalar(field, func(s string) (Secret, error) {
+		s = strings.NewReplacer(" ", "", ":", "").Replace(strings.TrimPrefix(strings.ToLower(s), "0x"))
+		if key, err := hex.DecodeString(s); s != "" && (err != nil || len(key) != 16) {
+			return "", errors.New("it is not a 128-bit key; write 32 hexadecimal digits, in quotes")
+		}
+		return Secret(s), nil
+	}, Secret.Reveal)
 }
 
 // list drops empty and repeated items.
