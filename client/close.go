@@ -34,11 +34,7 @@ func (c *Client) stop(done func()) {
 		if c.standing != nil {
 			c.standing.release()
 		}
-		c.endLease(c.affiliation.subscription)
-		c.endLease(c.affiliation.publication)
-		for _, g := range c.groups {
-			c.endLease(g.keySubscription)
-		}
+		c.stopServices()
 		// The server would refuse the BYEs of a user whom it no longer knows.
 		c.goodbyes.then(c.deregister)
 	}

@@ -113,22 +113,14 @@ func (c *Client) authorised(response *sipua.Response) {
 	}
 	if r.afresh || r.lost {
 		c.provisioned()
-		c.affiliateAnew()
+		c.startServices(response.Message)
 	}
 	if r.started == nil {
 		c.registrationChanged(nil)
 		return
 	}
 	r.timer.Stop()
-	c.affiliation.busy.then(func() { c.afterGroupKeys(c.groups, func() { c.registrationChanged(nil) }) })
-}
-
-func (c *Client) afterGroupKeys(groups []*group, then func()) {
-	if len(groups) == 0 {
-		then()
-	} else {
-		groups[0].fetching.then(func() { c.afterGroupKeys(groups[1:], then) })
-	}
+	c.whenServicesAreUp(func() { c.registrationChanged(nil) })
 }
 
 // reauthorise publishes the settings again, as with a new access token.
