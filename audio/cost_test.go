@@ -81,8 +81,8 @@ func TestQuietCallSetsNoTimers(t *testing.T) {
 	})
 }
 
-// overLoopback sets up an encrypted call on real sockets.
-func overLoopback(t testing.TB, caller, callee *phone, session Session, hooks Hooks) (a, b *Stream) {
+// overLoopback sets up an encrypted call on real sockets, and returns the caller's end.
+func overLoopback(t testing.TB, caller, callee *phone, session Session, hooks Hooks) *Stream {
 	t.Helper()
 	var streams [2]*Stream
 	var addrs [2]netip.AddrPort
@@ -95,12 +95,12 @@ func overLoopback(t testing.TB, caller, callee *phone, session Session, hooks Ho
 		session.Remote, session.Protection = addrs[1-i], privateKeys(byte(i), byte(1-i))
 		check(t, s.Configure(session))
 	}
-	return streams[0], streams[1]
+	return streams[0]
 }
 
 func TestSpeechOverUDP(t *testing.T) {
 	bob, ended, speech := newPhone(t, Options{}), make(chan Burst, 20), babble(1)[:3200]
-	alice, _ := overLoopback(t, newPhone(t, Options{}), bob, pcmu, Hooks{Ended: func(b Burst) { ended <- b }})
+	alice := overLoopback(t, newPhone(t, Options{}), bob, pcmu, Hooks{Ended: func(b Burst) { ended <- b }})
 	alice.Talk(Samples(speech), 0, nil)
 	for packets := 0; packets < 10; {
 		packets += (<-ended).Packets
@@ -124,7 +124,7 @@ func BenchmarkPacket(b *testing.B) {
 				b.Skip(err)
 			}
 			played, speech, at := make(signal, 1), babble(1), 0
-			alice, _ := overLoopback(b, newPhone(b, Options{}), newPhone(b, Options{Monitor: played}), Session{Codec: codec}, Hooks{})
+			alice := overLoopback(b, newPhone(b, Options{}), newPhone(b, Options{Monitor: played}), Session{Codec: codec}, Hooks{})
 			talk := alice.sender.begin(0)
 			b.ReportAllocs()
 			for b.Loop() {

@@ -25,7 +25,7 @@ func newRoom(t *testing.T) *room {
 	if notices := append(r.alice.Notices(), r.bob.Notices()...); len(notices) > 0 {
 		t.Fatal(notices)
 	}
-	talker, _ := overLoopback(t, r.alice, r.bob, Session{Codec: AMRWB, PayloadType: 97}, Hooks{})
+	talker := overLoopback(t, r.alice, r.bob, Session{Codec: AMRWB, PayloadType: 97}, Hooks{})
 	talker.Talk(nil, 0, nil)
 	return r
 }

@@ -104,8 +104,8 @@ func TestOnlyThePeersAuthenticSpeechIsPlayed(t *testing.T) {
 		alice.configure(t, goClear)
 		alice.socket.wire(bob.socket, promptly)
 		alice.say(babble(1)[:320])
-		if reflected, clear := alice.Stats(), bob.Stats(); reflected.Rejected != 1 || clear != (Stats{Rejected: 1}) {
-			t.Errorf("reflected: %+v; in clear: %+v", reflected, clear)
+		if reflected, plain := alice.Stats(), bob.Stats(); reflected.Rejected != 1 || plain != (Stats{Rejected: 1}) {
+			t.Errorf("reflected: %+v; in clear: %+v", reflected, plain)
 		}
 
 		genuine := alice.socket.packets()[0]

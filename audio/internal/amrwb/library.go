@@ -110,10 +110,7 @@ func (e *Encoder) Encode(pcm []int16, mode int) Frame {
 }
 
 // Decoder decodes one stream of speech.
-type Decoder struct {
-	coder
-	stopgap Frame // the last frame, until it has stood in for a lost one
-}
+type Decoder struct{ coder }
 
 // NewDecoder returns a Decoder, which must be closed.
 func NewDecoder() (*Decoder, error) {
@@ -130,15 +127,12 @@ func NewDecoder() (*Decoder, error) {
 // a nil, lost or damaged frame it conceals the loss, or goes on with the
 // comfort noise if the speech has paused.
 func (d *Decoder) Decode(frame *Frame) []int16 {
-	// The library ignores the quality bit. Its own concealment all but silences
-	// the lost frame and damps the next three, so it gets only longer losses.
-	switch lost := frame == nil || frame[0]&goodBit == 0 || frame.frameType() == typeLost; {
-	case !lost:
-		d.buffers.frame, d.stopgap = *frame, *frame
-	case d.stopgap[0]&goodBit != 0 && !d.stopgap.Silent():
-		d.buffers.frame, d.stopgap = d.stopgap, Frame{}
-	default:
+	// The library ignores the quality bit. It conceals quietly; decoding the last
+	// frame again would be fuller, but can leave the next ten four times too loud.
+	if frame == nil || frame[0]&goodBit == 0 || frame.frameType() == typeLost {
 		d.buffers.frame = Frame{typeNoData<<3 | goodBit}
+	} else {
+		d.buffers.frame = *frame
 	}
 	purego.SyscallN(d.run, d.args[:4]...)
 	return d.buffers.pcm[:]
