@@ -3,6 +3,7 @@ package lab
 import (
 	"bytes"
 	"math/rand/v2"
+	"reflect"
 	"sync"
 	"testing"
 	"time"
@@ -145,7 +146,7 @@ func TestEmergencyCache(t *testing.T) {
 			t.Error("the refused alert was not reported as false")
 		}
 		call.hangUp(bye)
-		if got, want := infoOf(bob.expect("BYE").Message), infoOf(bye); got != want {
+		if got, want := infoOf(bob.expect("BYE").Message), infoOf(bye); !reflect.DeepEqual(got, want) {
 			t.Errorf("the BYE has %+v, want %+v", got, want)
 		}
 	}

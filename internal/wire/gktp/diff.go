@@ -101,12 +101,17 @@ func (d Diff) Marshal() []byte {
 }
 
 func (g Group) element() *xmldoc.Element {
-	keys := xmldoc.New("GMK-GKTPs")
-	for i, p := range g.Payloads {
-		keys.Add(xmldoc.Leaf("GKTP", hex.EncodeToString(p.Message)).
+	return xmldoc.New("GKTPs", xmldoc.New("GMK-GKTPs", writePayloads(g.Payloads, "")...)).With("xmlns", namespace)
+}
+
+// writePayloads declares the namespace on each element, unless space is empty.
+func writePayloads(payloads []Payload, space string) []*xmldoc.Element {
+	var elements []*xmldoc.Element
+	for i, p := range payloads {
+		elements = append(elements, xmldoc.Leaf("GKTP", hex.EncodeToString(p.Message)).With("xmlns", space).
 			With("id", cmp.Or(p.ID, strconv.Itoa(i+1))).With("activationtime", xsd.Time(p.Activation)))
 	}
-	return xmldoc.New("GKTPs", keys).With("xmlns", namespace)
+	return elements
 }
 
 // Part returns the notification as a body.

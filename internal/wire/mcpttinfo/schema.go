@@ -9,7 +9,8 @@ import (
 
 // SchemaFaults says where a document departs from the Release 18 schema
 // (TS 24.379 F.1.2) in ways that Parse forgives: its namespace, and the names,
-// order and form of the children of mcptt-Params. The words quote the document.
+// order and form of the children of mcptt-Params and the form of those of anyExt.
+// The words quote the document.
 func SchemaFaults(root *xmldoc.Element) []string {
 	var faults []string
 	if root.Space != namespace {
@@ -19,7 +20,7 @@ func SchemaFaults(root *xmldoc.Element) []string {
 	if params == nil {
 		return faults
 	}
-	sequence, last := schemaSequence(), -1
+	sequence, last := append(new(Info).params(), element{"anyExt", nested, nil}), -1
 	for _, child := range params.Children {
 		place := slices.IndexFunc(sequence, func(e element) bool { return e.name == child.Name })
 		switch {
@@ -38,29 +39,30 @@ func SchemaFaults(root *xmldoc.Element) []string {
 			faults = append(faults, fault)
 		}
 	}
+	for _, e := range new(Info).extensions() {
+		for _, child := range params.All("anyExt", e.name) {
+			if fault := e.formFault(child); fault != "" && child.Space == root.Space {
+				faults = append(faults, fault)
+			}
+		}
+	}
 	return faults
-}
-
-// schemaSequence adds the elements that have no field in Info.
-func schemaSequence() []element {
-	sequence := new(Info).params()
-	clientID := slices.IndexFunc(sequence, func(e element) bool { return e.name == "mcptt-client-id" })
-	return append(slices.Insert(sequence, clientID, element{name: "MKFC-GKTPs"}), element{name: "anyExt"})
 }
 
 func (e element) formFault(node *xmldoc.Element) string {
 	value := node
 	switch {
-	case e.field == nil:
+	case e.form == nested:
 		return ""
-	case e.form.wrapper == "" && len(node.Children) > 0:
+	case e.form == plain && len(node.Children) > 0:
 		return fmt.Sprintf("<%s> must hold its value as plain text", e.name)
-	case e.form.wrapper != "" && node.Text != "":
-		return fmt.Sprintf("<%s> must wrap its value in <%s>", e.name, e.form.wrapper)
-	case e.form.wrapper != "":
-		value = node.Find(e.form.wrapper)
+	case e.form != plain && node.Text != "":
+		return fmt.Sprintf("<%s> must wrap its value in <%s>", e.name, e.form)
+	case e.form != plain:
+		value = node.Find(string(e.form))
 	}
-	if e.form.boolean && value != nil && !slices.Contains([]string{"true", "false", "1", "0"}, value.Text) {
+	_, boolean := e.field.(*Flag)
+	if boolean && value != nil && !slices.Contains([]string{"true", "false", "1", "0"}, value.Text) {
 		return fmt.Sprintf("<%s> must be true or false, not %.20q", e.name, value.Text)
 	}
 	return ""

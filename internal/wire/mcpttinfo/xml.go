@@ -3,10 +3,10 @@ package mcpttinfo
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/wire/body"
-	"github.com/mcptt/mcptt/internal/wire/text"
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
 )
 
@@ -24,57 +24,59 @@ func Parse(data []byte) (Info, error) {
 		return Info{}, fmt.Errorf("mcptt-info: %w", err)
 	}
 	var info Info
-	params := root.Find("mcptt-Params")
+	present := children(root)
 	for _, e := range append(info.params(), info.extensions()...) {
-		node := params.Find(e.name)
-		if node == nil {
-			node = params.Find("anyExt", e.name)
-		}
-		if err := e.read(node); err != nil {
+		if err := e.read(present[strings.ToLower(e.name)]); err != nil {
 			return Info{}, fmt.Errorf("mcptt-info: <%s>: %w", e.name, err)
 		}
 	}
-	info.SessionType = SessionType(strings.ToLower(string(info.SessionType)))
 	info.ReleaseReason = ReleaseReason(strings.Replace(string(info.ReleaseReason), "MIKEY-SAKKE", "MIKEY-SAKE", 1))
 	return info, nil
 }
 
-func (e element) read(node *xmldoc.Element) error {
-	if node == nil {
+// children gathers the elements that may hold a value, by their names in lower case.
+func children(root *xmldoc.Element) map[string][]*xmldoc.Element {
+	found := make(map[string][]*xmldoc.Element)
+	for _, parent := range slices.Concat(root.All("mcptt-Params"), root.All("mcptt-Params", "anyExt"), root.All("anyExt")) {
+		for _, child := range parent.Children {
+			name := strings.ToLower(child.Name)
+			if name == "call-forwarding-target-is-functional-alias" { // F.1.3 and the schema differ
+				name = strings.TrimPrefix(name, "call-")
+			}
+			found[name] = append(found[name], child)
+		}
+	}
+	return found
+}
+
+func (e element) read(nodes []*xmldoc.Element) error {
+	if len(nodes) == 0 {
 		return nil
 	}
-	if strings.EqualFold(node.Attr("type"), "Encrypted") || node.Find("EncryptedData") != nil {
-		return ErrEncrypted
-	}
-	value := node.Text
-	if len(node.Children) > 0 {
-		value = node.Children[0].Text
-	}
-	if e.form.boolean && value != "" {
-		truth, ok := xmldoc.ParseBool(value)
-		if !ok {
-			return fmt.Errorf("%.20q is neither true nor false", value)
+	for _, node := range nodes {
+		if strings.EqualFold(node.Attr("type"), "Encrypted") || node.Find("EncryptedData") != nil {
+			return ErrEncrypted
 		}
-		value = string(FlagOf(truth))
 	}
-	*e.field = text.Printable(value)
-	return nil
+	return e.field.read(nodes)
 }
 
 // Marshal writes the document in the form of the Release 18 schema.
 func (i Info) Marshal() []byte {
-	params := xmldoc.New("mcptt-Params", write(i.params())...).
-		Add(xmldoc.Optional("anyExt", write(i.extensions())...))
+	params := xmldoc.New("mcptt-Params", i.write(i.params())...).
+		Add(xmldoc.Optional("anyExt", i.write(i.extensions())...))
 	return xmldoc.New("mcpttinfo", params).With("xmlns", namespace).Marshal()
 }
 
-func write(elements []element) []*xmldoc.Element {
-	nodes := make([]*xmldoc.Element, len(elements))
-	for n, e := range elements {
-		if e.form.wrapper == "" {
-			nodes[n] = xmldoc.Leaf(e.name, *e.field)
-		} else {
-			nodes[n] = xmldoc.Optional(e.name, xmldoc.Leaf(e.form.wrapper, *e.field)).With("type", "Normal")
+func (i *Info) write(elements []element) []*xmldoc.Element {
+	var nodes []*xmldoc.Element
+	for _, e := range elements {
+		bare := e.form == plain || e.form == nested || e.form == wrappedBoolean && i.BareBooleans
+		for _, node := range e.field.write(e.name) {
+			if !bare {
+				node = xmldoc.New(e.name, xmldoc.Leaf(string(e.form), node.Text)).With("type", "Normal")
+			}
+			nodes = append(nodes, node)
 		}
 	}
 	return nodes
