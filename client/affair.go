@@ -227,7 +227,7 @@ func (a *affair) followAlert(by string, info mcpttinfo.Info, position string) {
 	}
 	e := Alert{
 		Stamp: now(), From: c.nameOrNone(owner), Active: active, By: c.nameOrNone(by),
-		Location: position, Organization: text.Printable(info.Organization),
+		Location: position, Alias: c.nameOrNone(info.Alias), Organization: text.Printable(info.Organization),
 	}
 	if a.scope.Group {
 		e.Group = a.scope.Name

@@ -110,7 +110,7 @@ func (g *group) sendWish(decide func() (wish, error)) error {
 // receiveNotification is TS 24.379 12.1.1.3, or the receipt of 12.1.1.1 and 12.1.1.2.
 func (g *group) receiveNotification(m sipua.Message, info mcpttinfo.Info) {
 	c := g.c
-	if info.AlertReceived == mcpttinfo.True {
+	if isReceipt(info) {
 		if info.ClientID == "" || info.ClientID == c.cfg.User.ClientID {
 			g.takeVerdict(info)
 			g.show(c.cfg.User.MCPTTID)

@@ -42,11 +42,14 @@ type call struct {
 	peer     string   // the MCPTT ID of the user or group; "" while a first-to-answer call has no winner
 	identity string   // the MCPTT session identity
 
-	group  *group // nil in a private call
-	affair *affair
-	key    *callKey       // of an encrypted private call
-	gmk    *keys.GroupKey // with which we talk in an encrypted group call
-	onceUp func()
+	group              *group // nil in a private call
+	affair             *affair
+	key                *callKey       // of an encrypted private call
+	gmk                *keys.GroupKey // with which we talk in an encrypted group call
+	onceUp, afterwards func()
+
+	holding, held bool // by us, and by the peer
+	mayRelease    bool // an ambient listening call
 
 	wish      wish            // of the INVITE or REFER
 	resultDue bool            // a re-INVITE is to confirm that wish
@@ -92,21 +95,21 @@ func (c *Client) maxCalls() int { return cmp.Or(c.cfg.User.MaxCalls, c.docs.Prof
 // count counts the group calls, or the private ones.
 func (c *Client) count(groupCalls bool) (n int) {
 	for _, k := range c.calls {
-		if (k.group != nil) == groupCalls {
+		if (k.group != nil) == groupCalls && !k.Hidden {
 			n++
 		}
 	}
 	return n
 }
 
-// full reports whether there is no room for another call. There is for one
-// emergency beyond the limit (TS 24.379 11.1.1.2.1.2 note 1).
-func (c *Client) full(groupCall, isEmergency bool) bool {
+// full reports whether there is no room for another call. One may go beyond
+// the limit: an emergency (TS 24.379 11.1.1.2.1.2 note 1), or part of a transfer.
+func (c *Client) full(groupCall, beyond bool) bool {
 	limit := c.maxCalls()
 	if groupCall {
 		limit = c.maxGroupCalls()
 	}
-	if isEmergency {
+	if beyond {
 		limit++
 	}
 	return c.count(groupCall) >= limit
@@ -132,11 +135,15 @@ func (c *Client) names(ids []string) []string {
 // those invited and nothing has said so before.
 func (k *call) learnWinner(id string) {
 	if i := slices.IndexFunc(k.targets, func(t string) bool { return k.c.sameUser(t, id) }); i >= 0 && k.peer == "" {
-		before := k.affair.scope
-		k.peer = k.targets[i]
-		k.affair.scope.Name = k.scope()
-		k.c.book.Move(before, k.affair.scope)
+		k.setPeer(k.targets[i])
 	}
+}
+
+func (k *call) setPeer(id string) {
+	before := k.affair.scope
+	k.peer = id
+	k.affair.scope.Name = k.scope()
+	k.c.book.Move(before, k.affair.scope)
 }
 
 // enter changes the phase, and the tones that go with it.
@@ -191,6 +198,8 @@ func (k *call) establish() {
 		k.watchParticipants()
 		k.group.followKeys()
 	}
+	k.errand.tell(true)
+	k.returnCallBack()
 	if k.onceUp != nil {
 		k.onceUp()
 	}
@@ -252,4 +261,11 @@ func (k *call) end(outcome Outcome) {
 	k.unwatchParticipants()
 	k.leaveAffair(came, outcome.Reason)
 	c.refocus()
+	k.errand.tell(false)
+	if came {
+		return
+	}
+	if k.noteFailure(outcome); k.afterwards != nil && outcome.Reason != Cancelled {
+		k.afterwards()
+	}
 }

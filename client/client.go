@@ -79,7 +79,13 @@ type Client struct {
 	focus          CallID
 	groups         []*group
 	selected       *group
-	affiliation    affiliation
+	affiliation    *claims
+	aliases        *claims
+	speakingAs     *claim
+	questions      []*question
+	callBacks      []*callBack
+	forwarding     Forwarding
+	lastFailed     *call
 	floorKeys      *floorcrypt.Context
 	floorProtected bool
 	position       *location.Point
@@ -122,6 +128,7 @@ func New(cfg *config.Config, opts Options) (*Client, error) {
 			return nil, fmt.Errorf("security.key_files: %w", err)
 		}
 	}
+	c.affiliation, c.aliases = c.newAffiliation(), c.newAliases()
 	if err := c.listGroups(); err != nil {
 		return nil, err
 	}

@@ -18,22 +18,33 @@ const (
 	ForceAuto Commencement = "force-auto" // Priv-Answer-Mode: Auto
 )
 
+func (m Commencement) check() error {
+	if m == "" || m == Auto || m == Manual || m == ForceAuto {
+		return nil
+	}
+	return fmt.Errorf("%q is no commencement mode; use auto, manual or force-auto", m)
+}
+
 // CallRequest describes a call to be made.
 type CallRequest struct {
 	Targets       []string // users, as config.Config.Resolve takes them
 	FirstToAnswer bool     // implied by more than one target
 	Commencement  Commencement
 	Emergency     bool
-	Alert         bool // an emergency call with an alert
-	NoFloor       bool // both may talk at once
-	Implicit      bool // the set-up also asks for the floor
+	Alert         bool    // an emergency call with an alert
+	NoFloor       bool    // both may talk at once
+	Implicit      bool    // the set-up also asks for the floor
+	Priority      int     // user-requested-priority; 0 sends none
+	ToAlias       bool    // the one target is a functional alias
+	Announce      bool    // of a transfer: the selected private call is put on hold
+	Ambient       Ambient // an ambient listening call
 }
 
 // Call places a call: in the pre-established session if there is a free one,
 // else on demand. CallOutgoing follows, and then CallEstablished or CallEnded.
 func (c *Client) Call(request CallRequest) (id CallID, err error) {
 	err = c.do(func() error {
-		k, err := c.originate(request)
+		k, err := c.originate(request, errand{})
 		if err == nil {
 			id = k.Call
 		}
@@ -70,8 +81,11 @@ func (c *Client) Reject(id CallID) error {
 // Hangup ends a call, whatever its state. CallEnded follows at once.
 func (c *Client) Hangup(id CallID) error {
 	return c.withCall(id, (*call).joined, func(k *call) error {
-		k.hangUp()
-		return nil
+		err := k.mayHangUp()
+		if err == nil {
+			k.hangUp()
+		}
+		return err
 	})
 }
 
@@ -82,6 +96,9 @@ func (c *Client) Press(id CallID, src audio.Source) error {
 	return c.withCall(id, (*call).joined, func(k *call) error {
 		if !k.joined() {
 			return errors.New("the call is ringing; answer it first")
+		}
+		if k.holding || k.Ambient == listening {
+			return errors.New("you cannot talk in a call that you hold, or in which you only listen")
 		}
 		k.press(src)
 		return nil
@@ -180,7 +197,7 @@ func (c *Client) withCall(id CallID, prefer func(*call) bool, command func(*call
 func (c *Client) find(id CallID, prefer func(*call) bool) (found *call) {
 	for _, k := range slices.Backward(c.calls) {
 		switch {
-		case k.phase == arriving:
+		case k.phase == arriving, k.Hidden && id == Current:
 		case k.Call == id, id == Current && prefer(k):
 			return k
 		case id == Current && found == nil:

@@ -41,10 +41,12 @@ type Registration struct {
 	Text       string `json:"text,omitempty"` // why it was lost
 }
 
-// Settings says that the user has changed the answer mode.
+// Settings says that the user has changed one of them.
 type Settings struct {
 	Stamp
 	AnswerMode string `json:"answer_mode"`
+	Alias      string `json:"alias"` // the functional alias in use
+	ForwardTo  string `json:"forward_to"`
 }
 
 // Notice is something that the user should know, though nothing has failed:
@@ -66,7 +68,7 @@ type Error struct {
 // State is a transition of an emergency state machine (TS 24.379 annex G).
 type State struct {
 	Stamp
-	Machine string `json:"machine"` // MEPC, MEPP, MPEA; MEG, MEGC, MIG, MIGC, MEA; or MES for the MCPTT emergency state
+	Machine string `json:"machine"` // MEPC, MEPP, MPEA; MEG, MEGC, MIG, MIGC, MEA; PCCB-I, PCCB-R; or MES for the MCPTT emergency state
 	Scope   string `json:"scope"`   // the peer or group; several joined by commas while a first-to-answer call rings; "" for MES
 	From    string `json:"from"`    // such as "MEPP 1: no-emergency"; MES is "clear" or "set"
 	To      string `json:"to"`

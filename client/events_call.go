@@ -12,23 +12,31 @@ type CallType string
 
 // The kinds of call.
 const (
-	Private       CallType = "private"
-	FirstToAnswer CallType = "first-to-answer"
-	Prearranged   CallType = "prearranged"
-	Chat          CallType = "chat"
+	Private          CallType = "private"
+	FirstToAnswer    CallType = "first-to-answer"
+	Prearranged      CallType = "prearranged"
+	Chat             CallType = "chat"
+	AmbientListening CallType = "ambient-listening"
 )
 
 // CallInfo describes a call as it stands at the time of an event.
 type CallInfo struct {
-	Call           CallID   `json:"call"`
-	Type           CallType `json:"type"`
-	Floor          bool     `json:"floor"` // with floor control
-	Emergency      bool     `json:"emergency"`
-	Alert          bool     `json:"alert"` // an emergency alert goes with it
-	Preestablished bool     `json:"preestablished"`
-	Group          string   `json:"group,omitempty"`
-	ImminentPeril  bool     `json:"imminent_peril"`
-	Broadcast      bool     `json:"broadcast"`
+	Call            CallID   `json:"call"`
+	Type            CallType `json:"type"`
+	Floor           bool     `json:"floor"` // with floor control
+	Emergency       bool     `json:"emergency"`
+	Alert           bool     `json:"alert"` // an emergency alert goes with it
+	Preestablished  bool     `json:"preestablished"`
+	Group           string   `json:"group,omitempty"`
+	ImminentPeril   bool     `json:"imminent_peril"`
+	Broadcast       bool     `json:"broadcast"`
+	AssociatedGroup string   `json:"associated_group,omitempty"` // of a temporary group
+	Priority        int      `json:"priority,omitempty"`         // as the caller requested it
+	Transferred     bool     `json:"transferred"`
+	Forwarded       bool     `json:"forwarded"`
+	Ambient         string   `json:"ambient,omitempty"` // our part in ambient listening: "listening" or "heard"
+	// Hidden says that the user must not be shown the call (TS 24.379 11.1.6.2.1.2).
+	Hidden bool `json:"hidden"`
 }
 
 // CallOutgoing says that a call is being placed.
@@ -43,10 +51,13 @@ type CallOutgoing struct {
 type CallIncoming struct {
 	Stamp
 	CallInfo
-	From         string `json:"from"`
-	Commencement string `json:"commencement"`       // "auto" or "manual"
-	Forced       bool   `json:"forced"`             // by Priv-Answer-Mode
-	Location     string `json:"location,omitempty"` // of an alert: latitude and longitude in degrees
+	From         string   `json:"from"`
+	Commencement string   `json:"commencement"`       // "auto" or "manual"
+	Forced       bool     `json:"forced"`             // by Priv-Answer-Mode
+	Location     string   `json:"location,omitempty"` // of an alert: latitude and longitude in degrees
+	Alias        string   `json:"alias,omitempty"`    // the caller's functional alias
+	CalledAlias  string   `json:"called_alias,omitempty"`
+	ForwardedBy  []string `json:"forwarded_by,omitempty"`
 }
 
 // CallProgress is a provisional response to a call being placed.
@@ -94,10 +105,11 @@ type CallEnded struct {
 
 // Outcome says why a call or session ended.
 type Outcome struct {
-	Reason  Reason `json:"reason"`
-	Status  int    `json:"status,omitempty"`  // the final SIP status, sent or received, if it was a refusal
-	Warning int    `json:"warning,omitempty"` // MCPTT warning code (TS 24.379 4.4)
-	Text    string `json:"text"`              // the cause in words, with the remedy if there is one
+	Reason        Reason `json:"reason"`
+	Status        int    `json:"status,omitempty"`         // the final SIP status, sent or received, if it was a refusal
+	Warning       int    `json:"warning,omitempty"`        // MCPTT warning code (TS 24.379 4.4)
+	Text          string `json:"text"`                     // the cause in words, with the remedy if there is one
+	ReleaseReason string `json:"release_reason,omitempty"` // as the server gave it
 }
 
 // Reason is the kind of an Outcome.
@@ -110,6 +122,8 @@ const (
 	Cancelled     Reason = "cancelled"     // withdrawn before the answer, by either side
 	NotSelected   Reason = "not-selected"  // another target of a first-to-answer call won (BYE with that release reason)
 	Declined      Reason = "declined"      // by the called user (warning 110)
+	Forwarded     Reason = "forwarded"     // to another user (warning 175)
+	Transferred   Reason = "transferred"   // another call has taken its place
 	Busy          Reason = "busy"          // 486
 	NoAnswer      Reason = "no-answer"     // it rang until the time was up
 	Unavailable   Reason = "unavailable"   // any other 480

@@ -46,6 +46,7 @@ type Alert struct {
 	Active       bool   `json:"active"`
 	By           string `json:"by"`                 // who raised or cancelled it
 	Location     string `json:"location,omitempty"` // latitude and longitude in degrees
+	Alias        string `json:"alias,omitempty"`
 	Organization string `json:"organization,omitempty"`
 }
 

@@ -39,8 +39,9 @@ type FloorReleased struct {
 // FloorTaken says that another user has the floor.
 type FloorTaken struct {
 	Stamp
-	Call CallID `json:"call"`
-	By   string `json:"by"`
+	Call  CallID `json:"call"`
+	By    string `json:"by"`
+	Alias string `json:"alias,omitempty"` // the functional alias that By speaks as
 }
 
 // FloorIdle says that nobody has the floor.

@@ -23,13 +23,10 @@ type Group struct {
 type group struct {
 	affair
 	groupKeys
-	id       string
+	claim
 	document *config.Group // nil if there is none
 	chat     bool
 	identity string // of its last call, for rejoining
-
-	status pidf.Status // "" if not affiliated
-	asked  bool        // the user wants to be affiliated
 }
 
 func (g *group) name() string { return g.scope.Name }
@@ -53,13 +50,17 @@ func (c *Client) Groups() (groups []Group) {
 // it has a call, that call is selected too.
 func (c *Client) SelectGroup(name string) error {
 	return c.withGroup(name, func(g *group) error {
-		c.selectGroup(g)
-		if g.call != nil {
-			g.call.promote()
-			c.refocus()
-		}
+		c.turnTo(g)
 		return nil
 	})
+}
+
+func (c *Client) turnTo(g *group) {
+	c.selectGroup(g)
+	if g.call != nil {
+		g.call.promote()
+		c.refocus()
+	}
 }
 
 func (c *Client) selectGroup(g *group) {
@@ -72,18 +73,22 @@ func (c *Client) selectGroup(g *group) {
 // withGroup runs a command on the named group, or with no name the selected one.
 func (c *Client) withGroup(name string, command func(*group) error) error {
 	return c.do(func() error {
-		if name == "" && c.selected == nil {
-			return errors.New("no group is selected; name one")
-		}
-		if name == "" {
-			return command(c.selected)
-		}
-		g, err := c.group(name)
+		g, err := c.groupOrSelected(name)
 		if err != nil {
 			return err
 		}
 		return command(g)
 	})
+}
+
+func (c *Client) groupOrSelected(name string) (*group, error) {
+	switch {
+	case name != "":
+		return c.group(name)
+	case c.selected == nil:
+		return nil, errors.New("no group is selected; name one")
+	}
+	return c.selected, nil
 }
 
 // group finds a group, or begins to keep it.
@@ -101,13 +106,14 @@ func (c *Client) group(name string) (*group, error) {
 	if len(c.groups) == pidf.MaxEntries {
 		return nil, fmt.Errorf("a client keeps at most %d groups", pidf.MaxEntries)
 	}
-	g := &group{id: id, affair: affair{c: c, scope: emergency.Scope{Name: c.cfg.Name(id), Group: true}}}
-	c.groups = append(c.groups, g)
+	g := &group{affair: affair{c: c, scope: emergency.Scope{Name: c.cfg.Name(id), Group: true}}}
+	g.claim = claim{id: id, changed: g.affiliationChanged}
+	c.groups, c.affiliation.all = append(c.groups, g), append(c.affiliation.all, &g.claim)
 	return g, nil
 }
 
-// listGroups keeps the groups that the configuration and the documents name.
-// The first of them is selected.
+// listGroups keeps the groups and aliases that the configuration and the
+// documents name. The first group is selected.
 func (c *Client) listGroups() error {
 	profile := c.docs.Profile.Groups
 	for i, name := range slices.Concat(c.cfg.User.Groups, profile.Implicit, profile.IDs) {
@@ -115,7 +121,7 @@ func (c *Client) listGroups() error {
 		if err != nil {
 			return fmt.Errorf("user.groups or the user profile: %w", err)
 		}
-		g.asked = g.asked || i < len(c.cfg.User.Groups)
+		g.asked = g.asked || i < len(c.cfg.User.Groups) && c.life != ready
 	}
 	for _, document := range c.docs.Groups {
 		g, err := c.group(document.ID)
@@ -127,5 +133,5 @@ func (c *Client) listGroups() error {
 	if c.selected == nil && len(c.groups) > 0 {
 		c.selected = c.groups[0]
 	}
-	return nil
+	return c.listAliases()
 }

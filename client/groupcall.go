@@ -22,8 +22,10 @@ type GroupRequest struct {
 	Emergency     bool
 	Alert         bool // an emergency call with an alert
 	ImminentPeril bool
-	Implicit      bool // the set-up also asks for the floor
-	Rejoin        bool // address the call that we left, and fail if it is over
+	Implicit      bool   // the set-up also asks for the floor
+	Rejoin        bool   // address the call that we left, and fail if it is over
+	Priority      int    // user-requested-priority; 0 sends none
+	Associated    string // our constituent group, if Group is a temporary one
 }
 
 // CallGroup selects a group, and starts or joins its call as Call does. If the
@@ -34,11 +36,12 @@ func (c *Client) CallGroup(request GroupRequest) (id CallID, err error) {
 		if request.Emergency && request.ImminentPeril {
 			return errors.New("a call is an emergency call or an imminent peril call; choose one")
 		}
-		join := g.originate
+		var err error
 		if g.call != nil {
-			join = g.call.resume
+			err = g.call.resume(request)
+		} else {
+			err = g.originate(request, errand{})
 		}
-		err := join(request)
 		if k := g.call; err == nil && k != nil {
 			id = k.Call
 		} else if err == nil { // it has ended already
@@ -64,9 +67,9 @@ func (c *Client) maxGroupCalls() int {
 }
 
 // originate follows TS 24.379 10.1.1.2.1.1, 10.1.1.2.2.1, 10.1.1.2.4 and 10.1.2.2.
-func (g *group) originate(request GroupRequest) error {
+func (g *group) originate(request GroupRequest, e errand) error {
 	c := g.c
-	info := CallInfo{Type: Prearranged, Group: g.name(), Floor: true, Broadcast: request.Broadcast}
+	info := CallInfo{Type: Prearranged, Group: g.name(), Floor: true, Broadcast: request.Broadcast, Priority: request.Priority}
 	if request.Chat || g.chat {
 		info.Type = Chat
 	}
@@ -84,11 +87,15 @@ func (g *group) originate(request GroupRequest) error {
 	if request.ImminentPeril && !w.raises() {
 		w, err = g.wishPeril(true)
 	}
-	if err = cmp.Or(err, c.checkKeys()); err != nil {
+	if request.Associated != "" && err == nil {
+		e.info.AssociatedGroupID, err = c.cfg.Resolve(request.Associated)
+		info.AssociatedGroup = c.nameOrNone(e.info.AssociatedGroupID)
+	}
+	if err = cmp.Or(err, checkPriority(request.Priority), c.checkKeys()); err != nil {
 		return err
 	}
 	k := c.newCall(info, g)
-	k.targets, k.wish, k.implicit = []string{g.id}, w, request.Implicit
+	k.targets, k.wish, k.implicit, k.errand = []string{g.id}, w, request.Implicit, e
 	if request.Rejoin {
 		k.rejoins = g.identity
 	}
@@ -101,7 +108,7 @@ func (g *group) originate(request GroupRequest) error {
 func (k *call) resume(request GroupRequest) (err error) {
 	c, g := k.c, k.group
 	c.selectGroup(g)
-	if k.decision.Auto = true; k.rings() {
+	if k.decision.Auto, k.answeredByUser = true, true; k.rings() {
 		k.answer()
 	}
 	act := func() error {

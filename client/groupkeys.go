@@ -10,6 +10,7 @@ import (
 	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/gktp"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/keys"
@@ -53,9 +54,10 @@ func (g *group) fetchKeys() {
 		timer.Stop()
 		done()
 	}
-	info := mcpttinfo.Info{AccessToken: c.accessToken()}
-	m := noMessage.WithBody(info.Part(), gktp.Subscription{g.id}.Part())
-	g.keySubscription = c.subscribe(c.cfg.SIP.GroupPSI, gktp.Event, gktp.ContentType, m, sipua.LeaseHandler{
+	g.keySubscription = c.subscribe(c.cfg.SIP.GroupPSI, gktp.Event, gktp.ContentType, noMessage, sipua.LeaseHandler{
+		Body: func(bool) body.Parts {
+			return body.Parts{mcpttinfo.Info{AccessToken: c.accessToken()}.Part(), gktp.Subscription{g.id}.Part()}
+		},
 		Report: func(r *sipua.Response) {
 			if !r.OK() {
 				g.keyRefusal = r

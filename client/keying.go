@@ -99,7 +99,7 @@ func (k *call) secureOutgoing(then func()) {
 	switch {
 	case k.group != nil:
 		k.secureGroup(false, then, k.end)
-	case k.Type == Private && k.c.encrypts():
+	case k.Type != FirstToAnswer && !k.toAlias() && k.c.encrypts():
 		k.makeKey(then, k.end)
 	default:
 		then()
@@ -142,7 +142,7 @@ func (k *call) takeWinnersKey(message []byte, then, otherwise func()) {
 		then()
 		return
 	}
-	k.openKey(message, k.targets, func(err error) {
+	k.openKey(message, k.signers(), func(err error) {
 		if k.phase != ended && err == nil {
 			k.learnWinner(k.key.signer)
 			then()
@@ -158,13 +158,17 @@ func (k *call) takeWinnersKey(message []byte, then, otherwise func()) {
 	})
 }
 
+// signers are the users who may have made a key that comes in a call.
+func (k *call) signers() []string {
+	if k.peer != "" {
+		return []string{k.peer}
+	}
+	return k.targets
+}
+
 // rekey takes a new key within a call. One that fails leaves the old in force.
 func (k *call) rekey(message []byte, accept, refuse func()) {
-	signers := k.targets
-	if k.peer != "" {
-		signers = []string{k.peer}
-	}
-	k.openKey(message, signers, func(err error) {
+	k.openKey(message, k.signers(), func(err error) {
 		if err != nil {
 			k.c.fail("a new key for the call was refused: %v", err)
 			refuse()

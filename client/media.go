@@ -110,7 +110,8 @@ func (k *call) configure() error {
 	return s.stream.Configure(audio.Session{
 		Remote: speech.Addr, Codec: audio.Codec(s.format.Codec), PayloadType: s.format.PayloadType,
 		OctetAlign: s.format.OctetAlign, Modes: s.format.Modes, Protection: protection,
-		NoSend: !speech.Direction.Receives(), NoReceive: !speech.Direction.Sends(), RTCP: k.reportsTo(),
+		NoSend:    !speech.Direction.Receives() || !k.direction().Sends(),
+		NoReceive: !speech.Direction.Sends() || !k.direction().Receives(), RTCP: k.reportsTo(),
 	})
 }
 

@@ -9,7 +9,7 @@ import (
 
 // sendMessage sends a MESSAGE to the participating function.
 func (c *Client) sendMessage(m sipua.Message, done func(*sipua.Response)) {
-	c.ua.Send(c.flow, c.request("MESSAGE", c.cfg.SIP.ParticipatingPSI, withAcceptContact(m)), done)
+	c.send(c.request("MESSAGE", c.cfg.SIP.ParticipatingPSI, withAcceptContact(m)), done)
 }
 
 // receiveMessage answers a MESSAGE, and passes it to the service that it is for.
@@ -25,7 +25,14 @@ func (c *Client) receiveMessage(in *sipua.Incoming) {
 		return
 	}
 	in.Respond(200, noMessage)
-	if info.Emergency+info.Alert+info.ImminentPeril+info.AlertReceived != "" {
+	switch {
+	case info.Request != "" || info.Response != "":
+		c.receiveExchange(info)
+	case info.AlertArea+info.GroupArea != "":
+		if err := c.receiveArea(info); err != nil {
+			c.fail("the notice about an area could not be followed: %v", err)
+		}
+	case info.Emergency+info.Alert+info.ImminentPeril != "" || isReceipt(info):
 		if g, err := c.notifiedGroup(info); err != nil {
 			c.fail("a notification from the server names no usable group: %v", err)
 		} else {
@@ -34,9 +41,13 @@ func (c *Client) receiveMessage(in *sipua.Incoming) {
 	}
 }
 
+func isReceipt(info mcpttinfo.Info) bool {
+	return info.AlertReceived == mcpttinfo.True || info.EmergencyReceived == mcpttinfo.True
+}
+
 // notifiedGroup finds the group of a notification. A receipt need not name it.
 func (c *Client) notifiedGroup(info mcpttinfo.Info) (*group, error) {
-	if info.CallingGroupID == "" && info.AlertReceived == mcpttinfo.True {
+	if info.CallingGroupID == "" && isReceipt(info) {
 		for _, g := range c.groups {
 			if g.byMessage {
 				return g, nil

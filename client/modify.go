@@ -75,6 +75,7 @@ func (s *session) receiveOffer(in *sipua.Incoming, info mcpttinfo.Info) {
 	case k == nil || k.phase == preparing || k.group != nil || offer.MIKEY == nil || k.key != nil && bytes.Equal(offer.MIKEY, k.key.message):
 		accept()
 	case k.phase == placing:
+		k.learnHolder(info.CalledPartyID)
 		k.takeWinnersKey(offer.MIKEY, accept, refuse)
 	default:
 		k.rekey(offer.MIKEY, accept, refuse)
@@ -101,6 +102,7 @@ func (k *call) modified(m sipua.Message, info mcpttinfo.Info) {
 	if k.phase != placing && k.phase != established || k.phase == established && !k.reconfigure() {
 		return
 	}
+	k.noteHold()
 	if k.resultDue {
 		k.takeResult(info)
 	} else {

@@ -33,10 +33,11 @@ func (k *call) shapeOffer(offer sdp.Description) sdp.Description {
 	} else if k.Type != FirstToAnswer {
 		offer.Speech.Secure = k.encrypted()
 	}
+	offer.Speech.Direction = k.direction()
 	if !k.Floor {
 		offer.Floor = nil
-	} else if k.implicit && offer.Floor != nil { // TS 24.379 6.4
-		offer.Floor.ImplicitRequest, offer.Floor.Granted = true, !k.Preestablished
+	} else if (k.implicit || k.Ambient != "") && offer.Floor != nil { // TS 24.379 6.4
+		offer.Floor.ImplicitRequest, offer.Floor.Granted = true, k.implicit && !k.Preestablished
 	}
 	return offer
 }
@@ -44,7 +45,7 @@ func (k *call) shapeOffer(offer sdp.Description) sdp.Description {
 // nextOffer repeats what is agreed, without what served one request only.
 func (s *session) nextOffer() sdp.Description {
 	offer := s.local
-	offer.MIKEY, offer.Speech.Formats, offer.Speech.Direction = nil, []sdp.Format{s.format}, sdp.SendRecv
+	offer.MIKEY, offer.Speech.Formats, offer.Speech.Direction = nil, []sdp.Format{s.format}, s.call.direction()
 	if offer.Floor != nil {
 		offer.Floor = &sdp.Floor{
 			Queueing: offer.Floor.Queueing, Priority: offer.Floor.Priority, FloorSSRC: offer.Floor.FloorSSRC,
@@ -101,6 +102,7 @@ func (c *Client) chooseFormat(theirs sdp.Description) (sdp.Format, error) {
 // answerTo accepts an offer that readOffer has passed (TS 24.379 6.2.2).
 func (s *session) answerTo(offer sdp.Description) sdp.Description {
 	answer, _ := sdp.Answer(offer, s.c.codecs...)
+	answer.Speech.Direction |= s.call.direction() // each bit takes one way away
 	switch k := s.call; {
 	case answer.Floor == nil:
 	case !s.standing && k != nil && k.phase == established && !k.Floor:

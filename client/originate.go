@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/mcptt/mcptt/client/internal/emergency"
 	"github.com/mcptt/mcptt/config"
@@ -17,33 +18,70 @@ import (
 
 // origination is what a call of ours needs until it is established.
 type origination struct {
+	order        CallRequest
+	errand       errand
 	commencement Commencement
 	rejoins      string // the session identity of the group call to rejoin
 	rang         bool
 	connected    bool // by a Connect, while the key has yet to come
 }
 
+// errand is what a service adds to a call that it places.
+type errand struct {
+	info     mcpttinfo.Info
+	follows  bool       // it takes over from another call, by transfer or forwarding
+	unbidden bool       // the user has not asked for an open microphone
+	report   func(bool) // whether the call rang or was answered; may be nil
+}
+
+func (e *errand) tell(ok bool) {
+	if report := e.report; report != nil {
+		e.report = nil
+		report(ok)
+	}
+}
+
 // originate follows TS 24.379 11.1.1.2.1.1 and 11.1.1.2.2.1.
-func (c *Client) originate(request CallRequest) (*call, error) {
+func (c *Client) originate(order CallRequest, e errand) (*call, error) {
+	request := order
 	targets, err := c.resolveTargets(request.Targets)
 	if err != nil {
 		return nil, err
 	}
-	info := CallInfo{Type: Private, Floor: !request.NoFloor}
-	if request.FirstToAnswer || len(targets) > 1 {
+	info := CallInfo{
+		Type: Private, Floor: !request.NoFloor, Priority: request.Priority,
+		Transferred: e.info.Transfer == mcpttinfo.True, Forwarded: e.info.Forwarding == mcpttinfo.True,
+	}
+	var w wish
+	if request.Ambient != "" {
+		e.info.AmbientType = mcpttinfo.AmbientType(request.Ambient)
+		info.Type, info.Ambient, err = AmbientListening, ambientPart(e.info.AmbientType, true), request.checkAmbient()
+	} else if request.FirstToAnswer || len(targets) > 1 {
 		info.Type = FirstToAnswer
 	}
-	if err := c.mayOriginate(info.Type, request); err != nil {
-		return nil, err
+	if err = cmp.Or(err, c.mayOriginate(info.Type, request, e)); err == nil && request.Ambient == "" {
+		w, err = c.wishForCall(nil, targets, request.Emergency || request.Alert, request.Alert)
 	}
-	w, err := c.wishForCall(nil, targets, request.Emergency || request.Alert, request.Alert)
 	if err != nil {
 		return nil, err
 	}
+	if request.Announce {
+		e.info.TransferAnnounced = mcpttinfo.True
+		if waiting := c.find(Current, (*call).privateAndUp); waiting != nil && waiting.privateAndUp() {
+			waiting.hold(true)
+		}
+	}
 	k := c.newCall(info, nil)
-	k.targets, k.wish, k.commencement, k.implicit = targets, w, request.Commencement, request.Implicit && k.Floor
-	if len(targets) == 1 {
+	k.order, k.errand, k.targets, k.wish = order, e, targets, w
+	k.commencement, k.implicit = request.Commencement, request.Implicit && k.Floor
+	switch {
+	case request.ToAlias:
+		k.errand.info.CallToAlias = mcpttinfo.True
+	case len(targets) == 1:
 		k.peer = targets[0]
+		if k.Type == Private && c.findCallBack(k.peer, true) != nil { // 11.1.5.2.3
+			k.commencement = cmp.Or(k.commencement, Manual)
+		}
 	}
 	return k, k.begin()
 }
@@ -52,7 +90,7 @@ func (c *Client) originate(request CallRequest) (*call, error) {
 // as it has its key.
 func (k *call) begin() (err error) {
 	c, s := k.c, k.c.standing
-	if s == nil || s.call != nil {
+	if s == nil || s.call != nil || k.Ambient != "" {
 		if s, err = c.newSession(); err != nil {
 			return err
 		}
@@ -67,11 +105,12 @@ func (k *call) begin() (err error) {
 		k.requestImplicitly()
 	}
 	k.secureOutgoing(func() {
-		if k.group == nil {
-			s.busy.then(k.place)
-		} else {
-			c.affiliation.busy.then(func() { s.busy.then(k.place) })
+		// The server must know of the affiliation or the alias that the call relies on.
+		claims := c.aliases
+		if k.group != nil {
+			claims = c.affiliation
 		}
+		claims.busy.then(func() { s.busy.then(k.place) })
 	})
 	return nil
 }
@@ -99,13 +138,18 @@ func (c *Client) resolveTargets(names []string) ([]string, error) {
 }
 
 // mayOriginate makes the checks that are the client's; the rest are the server's.
-func (c *Client) mayOriginate(kind CallType, request CallRequest) error {
+func (c *Client) mayOriginate(kind CallType, request CallRequest, e errand) error {
+	if err := cmp.Or(request.Commencement.check(), checkPriority(request.Priority)); err != nil {
+		return err
+	}
 	switch {
-	case !slices.Contains([]Commencement{"", Auto, Manual, ForceAuto}, request.Commencement):
-		return fmt.Errorf("%q is no commencement mode; use auto, manual or force-auto", request.Commencement)
+	case request.ToAlias && len(request.Targets) > 1:
+		return errors.New("a call goes to one functional alias; first-to-answer rings all who hold it")
+	case request.Announce && kind != Private:
+		return errors.New("a transfer is announced to one user")
 	case kind == FirstToAnswer && request.Commencement != "" && request.Commencement != Manual:
 		return errors.New("a first-to-answer call always rings; leave out the automatic commencement, or call one user")
-	case c.full(false, request.Emergency || request.Alert):
+	case c.full(false, request.Emergency || request.Alert || request.Announce || e.follows):
 		return fmt.Errorf("you are in as many calls as you may be (%d); hang up first, or raise user.max_calls", c.maxCalls())
 	case kind == FirstToAnswer:
 		return cmp.Or(c.need(config.FirstToAnswerCall, "make first-to-answer calls"), c.checkKeys())
@@ -113,14 +157,26 @@ func (c *Client) mayOriginate(kind CallType, request CallRequest) error {
 	return c.checkKeys()
 }
 
+// maxPriority is the highest user-requested-priority, as for floor priorities.
+const maxPriority = 255
+
+func checkPriority(priority int) error {
+	if priority < 0 || priority > maxPriority {
+		return fmt.Errorf("the priority %d is out of range; use 1 to %d", priority, maxPriority)
+	}
+	return nil
+}
+
+// callPatience is longer than a peer with the same setting rings, whose 480 says more.
+func (c *Client) callPatience() time.Duration { return c.cfg.User.RingTimeout * 5 / 4 }
+
 // place sends the request for the call, unless the user has given up.
 func (k *call) place() {
 	if k.phase != preparing {
 		return
 	}
 	k.enter(placing)
-	// Later than a peer with the same setting, whose 480 says more.
-	k.timer = k.c.loop.After(k.c.cfg.User.RingTimeout*5/4, func() {
+	k.timer = k.c.loop.After(k.c.callPatience(), func() {
 		k.leave(Outcome{Reason: NoAnswer, Text: "no answer within user.ring_timeout"}, "")
 	})
 	if k.session.standing {
@@ -145,22 +201,26 @@ func (k *call) invite() {
 
 // answerModeHeader is step 14.
 func (k *call) answerModeHeader() (name, value string) {
-	if k.Type == Private {
-		switch k.commencement {
-		case ForceAuto:
-			return "Priv-Answer-Mode", "Auto"
-		case Auto:
-			return "Answer-Mode", "Auto"
-		case Manual:
-			return "Answer-Mode", "Manual"
-		}
+	if k.commencement == "" || k.Type == FirstToAnswer {
+		return "", ""
 	}
-	return "", ""
+	name, value = "Answer-Mode", "Auto"
+	if k.commencement == ForceAuto || k.errand.follows { // 11.1.8.2.2 and 11.1.9.2.2
+		name = "Priv-Answer-Mode"
+	}
+	if k.commencement == Manual {
+		value = "Manual"
+	}
+	return name, value
 }
 
 // requestBodies are the bodies that say what call is wanted.
 func (k *call) requestBodies() body.Parts {
-	info := mcpttinfo.Info{SessionType: mcpttinfo.SessionType(k.Type)}
+	info := k.errand.info
+	info.SessionType = mcpttinfo.SessionType(k.Type)
+	if k.Priority > 0 {
+		info.RequestedPriority = mcpttinfo.NumberOf(k.Priority)
+	}
 	if k.group != nil {
 		info.RequestURI = k.group.id
 	}
@@ -173,6 +233,7 @@ func (k *call) requestBodies() body.Parts {
 func (k *call) progress(r *sipua.Response) {
 	if k.phase == placing {
 		k.rang = true
+		k.errand.tell(true)
 		k.c.updateTones()
 		k.c.emit(CallProgress{Stamp: now(), Call: k.Call, Status: r.Status, Text: r.Reason})
 	}
@@ -180,6 +241,9 @@ func (k *call) progress(r *sipua.Response) {
 
 // refused ends a call whose INVITE or REFER has failed.
 func (k *call) refused(r *sipua.Response) {
+	if info, _, _ := mcpttinfo.From(r.Body); r.Status == 300 && k.redirect(info.RequestURI) {
+		return
+	}
 	if k.wish.raises() {
 		k.affair.apply(emergency.Failure)
 	}
@@ -198,8 +262,10 @@ func (k *call) invited(r *sipua.Response) {
 		return
 	}
 	k.Floor = k.Floor && s.remote.Floor != nil
+	info, _, _ := mcpttinfo.From(r.Body) // the call stands without it
+	k.learnHolder(info.CalledPartyID)
+	k.noteCapabilities(r.Message)
 	k.takeWinnersKey(s.remote.MIKEY, func() {
-		info, _, _ := mcpttinfo.From(r.Body) // the call stands without it
 		k.learnWinner(info.CalledPartyID)
 		if k.connect() {
 			k.Broadcast = k.Broadcast || k.group != nil && info.Broadcast == mcpttinfo.True

@@ -7,6 +7,7 @@ import (
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/text"
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
@@ -37,6 +38,8 @@ func classify(status int, phrase string, w warning.Warning, rang bool) Outcome {
 	switch {
 	case w.Code == warning.Declined || status == 603:
 		o.Reason, o.Text = Declined, "declined"
+	case w.Code == warning.Forwarded:
+		o.Reason, o.Text = Forwarded, "forwarded"
 	case w.Code == warning.AuthenticationFailed:
 		o.Reason, o.Text = KeyFailed, "the peer could not verify our key; compare the clocks and the KMS certificates"
 	case status == 486 || status == 600 || w.Code == warning.TooManyPrivateCalls:
@@ -60,7 +63,8 @@ func classify(status int, phrase string, w warning.Warning, rang bool) Outcome {
 }
 
 // released is the outcome of a call that the server ends for a reason, or none.
-func released(reason mcpttinfo.ReleaseReason, came bool) Outcome {
+func released(reason mcpttinfo.ReleaseReason, came bool) (o Outcome) {
+	defer func() { o.ReleaseReason = text.Printable(string(reason)) }()
 	switch {
 	case reason == mcpttinfo.NotSelected:
 		return Outcome{Reason: NotSelected, Text: "not selected: another user answered first"}
@@ -99,8 +103,8 @@ func disconnected(m floor.Message, came bool) Outcome {
 		return Outcome{Reason: KeyFailed, Text: m.DisconnectCause.String()}
 	case !came:
 		return Outcome{Reason: Refused, Text: strings.TrimSuffix("the server disconnected the call: "+m.DisconnectCause.String(), ": ")}
-	case reason == "":
-		reason = mcpttinfo.ReleaseReason(m.DisconnectCause.String())
+	case reason == "" && m.DisconnectCause != 0:
+		return Outcome{Reason: RemoteHungUp, Text: "the server ended the call: " + m.DisconnectCause.String()}
 	}
 	return released(reason, true)
 }

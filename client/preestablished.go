@@ -117,7 +117,7 @@ func (s *session) sendRefer(m sipua.Message, done func(*sipua.Response)) {
 	m = c.withContact(m).With("Refer-Sub", "false").With("Supported", "norefersub").With("Target-Dialog", s.dialog.TargetDialog())
 	s.refers.then(func() {
 		answered := s.refers.add()
-		c.ua.Send(c.flow, c.request("REFER", s.dialog.RemoteTarget(), m), func(r *sipua.Response) {
+		c.send(c.request("REFER", s.dialog.RemoteTarget(), m), func(r *sipua.Response) {
 			done(r)
 			answered()
 		})
@@ -191,6 +191,7 @@ func (k *call) receiveConnect(m floor.Message) {
 	if m.Warning != "" {
 		k.c.notice("warning %s", m.Warning)
 	}
+	k.learnHolder(m.Invited)
 	k.takeWinnersKey(m.MIKEY, func() {
 		k.learnWinner(m.Invited)
 		if k.key == nil && k.Type == FirstToAnswer && k.c.encrypts() {

@@ -32,7 +32,7 @@ func (w wish) cancelsAlert() bool { return w.alert == mcpttinfo.False && !w.rais
 
 // bodies adds a wish to an mcptt-info, and the location to an alert.
 func (c *Client) bodies(info mcpttinfo.Info, w wish) body.Parts {
-	info.ClientID = c.cfg.User.ClientID
+	info.ClientID, info.Alias = c.cfg.User.ClientID, c.ownAlias()
 	info.Emergency, info.Alert, info.ImminentPeril, info.OriginatedBy = w.emergency, w.alert, w.peril, w.alertOf
 	if w.alert != mcpttinfo.True {
 		return body.Parts{info.Part()}

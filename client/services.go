@@ -1,14 +1,33 @@
 package client
 
-import "github.com/mcptt/mcptt/internal/sipua"
+import (
+	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+)
 
 // startServices follows each new service authorisation, whose response it gets.
 // The server may have forgotten all that it was told before.
-func (c *Client) startServices(sipua.Message) { c.affiliateAnew() }
+func (c *Client) startServices(response sipua.Message) {
+	if info, _, _ := mcpttinfo.From(response.Body); info.MultipleDevices != mcpttinfo.Absent { // the user is authorised without it
+		c.emit(Devices{Stamp: now(), Multiple: info.MultipleDevices == mcpttinfo.True})
+	}
+	for _, g := range c.groups {
+		if g.keySubscription != nil {
+			g.keySubscription.Renew()
+		}
+	}
+	c.affiliation.renew()
+	c.aliases.renew()
+	if len(c.groups) > 0 {
+		c.watchAffiliation()
+	}
+}
 
 // whenServicesAreUp calls then once what startServices began has its result.
 func (c *Client) whenServicesAreUp(then func()) {
-	c.affiliation.busy.then(func() { c.afterGroupKeys(c.groups, then) })
+	c.aliases.busy.then(func() {
+		c.affiliation.busy.then(func() { c.afterGroupKeys(c.groups, then) })
+	})
 }
 
 func (c *Client) afterGroupKeys(groups []*group, then func()) {
@@ -20,9 +39,17 @@ func (c *Client) afterGroupKeys(groups []*group, then func()) {
 }
 
 func (c *Client) stopServices() {
-	c.endLease(c.affiliation.subscription)
-	c.endLease(c.affiliation.publication)
+	c.affiliation.stop()
+	c.aliases.stop()
 	for _, g := range c.groups {
 		c.endLease(g.keySubscription)
 	}
+}
+
+// send makes a request outside a dialog. done may be nil.
+func (c *Client) send(r sipua.Request, done func(*sipua.Response)) { c.ua.Send(c.flow, r, done) }
+
+// lease keeps a publication up.
+func (c *Client) lease(r sipua.Request, h sipua.LeaseHandler) *sipua.Lease {
+	return c.ua.Lease(c.flow, r, forever, h)
 }

@@ -112,12 +112,14 @@ func (s *session) end(outcome Outcome) {
 	if s.closed {
 		return
 	}
+	if s.standing {
+		s.c.standing = nil
+	}
 	if s.call != nil {
 		s.call.end(outcome)
 	}
 	s.close()
 	if s.standing {
-		s.c.standing = nil
 		s.c.emit(SessionEnded{Stamp: now(), Outcome: outcome})
 	}
 }
@@ -143,6 +145,9 @@ func (s *session) receive(in *sipua.Incoming) {
 		in.Respond(200, noMessage)
 		if k != nil && info.Emergency+info.Alert+info.ImminentPeril != "" {
 			k.affair.receiveInfo(info)
+		}
+		if k != nil && len(info.NonAcknowledged) > 0 {
+			s.c.emit(GroupUnanswered{Stamp: now(), Call: k.Call, Group: k.Group, Users: s.c.names(info.NonAcknowledged)})
 		}
 	case err != nil:
 		in.Respond(400, noMessage)

@@ -18,9 +18,13 @@ func (c *Client) SetAnswerMode(mode config.AnswerMode) error {
 	return c.do(func() error {
 		c.user.AnswerMode = mode
 		c.reauthorise()
-		c.emit(Settings{Stamp: now(), AnswerMode: string(mode)})
+		c.tellSettings()
 		return nil
 	})
+}
+
+func (c *Client) tellSettings() {
+	c.emit(Settings{Stamp: now(), AnswerMode: string(c.user.AnswerMode), Alias: c.nameOrNone(c.ownAlias()), ForwardTo: c.nameOrNone(c.forwarding.Target)})
 }
 
 // SetMuted makes every call send silence. The floor is kept.

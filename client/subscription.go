@@ -21,6 +21,7 @@ func EventTypes() []Event {
 		FloorRequested{}, FloorGranted{}, FloorDenied{}, FloorQueued{}, FloorReleased{}, FloorTaken{}, FloorIdle{}, FloorRevoked{},
 		TalkStarted{}, TalkStopped{}, SpeechHeard{}, SpeechEnded{},
 		Affiliation{}, GroupSelected{}, GroupKey{}, GroupParticipants{}, GroupPriority{}, Alert{}, CallSelected{},
+		ServiceRequest{}, ServiceResult{}, AliasChanged{}, CallHeld{}, GroupUnanswered{}, Devices{}, Area{}, LocationConfigured{}, LocationReported{},
 	}
 }
 

@@ -51,7 +51,8 @@ func (k *call) joinFloor() {
 		k.ssrc = newSSRC()
 	}
 	if !k.Floor {
-		if k.pressed || k.group == nil && (!k.decision.Forced || !k.decision.Auto) {
+		unbidden := k.errand.unbidden || k.decision.Forced && k.decision.Auto
+		if k.pressed || k.Ambient == heard || k.group == nil && k.Ambient == "" && (!unbidden || k.c.cfg.Services.OpenMicrophone) {
 			k.startTalking()
 		}
 		return
@@ -61,6 +62,9 @@ func (k *call) joinFloor() {
 	k.participant.Queueing = agreed.Queueing && s.local.Floor.Queueing
 	k.participant.Priority = uint8(min(agreed.Priority, k.c.cfg.Floor.Priority))
 	k.markFloor()
+	if k.Ambient == heard && !k.outgoing {
+		k.participant.Unasked, k.asked = true, time.Now()
+	}
 	if k.implicit && (k.Preestablished || agreed.ImplicitRequest || agreed.Granted) {
 		k.participant.Implicit()
 	}
@@ -72,6 +76,7 @@ func (k *call) joinFloor() {
 		k.participant.Receive(floor.Message{Kind: floor.Granted, TalkerSSRC: agreed.SSRC})
 	}
 	switch {
+	case k.participant.Unasked:
 	case !k.pressed:
 		k.participant.Release()
 	case k.participant.State() == participant.NoPermission:
@@ -90,7 +95,7 @@ func (k *call) markFloor() {
 			indicator |= bit
 		}
 	}
-	k.participant.Indicator = cmp.Or(indicator, floor.NormalCall)
+	k.participant.Indicator, k.participant.Alias = cmp.Or(indicator, floor.NormalCall), k.c.ownAlias()
 }
 
 func (k *call) leaveFloor() {
@@ -163,6 +168,12 @@ func (h floorHost) Start(t participant.Timer) {
 
 func (h floorHost) Stop(t participant.Timer) { h.k.timers[t].Stop() }
 
+func (h floorHost) play(tone audio.Tone) {
+	if h.k.Ambient == "" {
+		h.k.c.device.Play(tone)
+	}
+}
+
 func (h floorHost) Report(m floor.Message) {
 	k, c := h.k, h.k.c
 	switch m.Kind {
@@ -171,16 +182,16 @@ func (h floorHost) Report(m floor.Message) {
 		c.emit(FloorRequested{Stamp: now(), Call: k.Call})
 	case floor.Granted:
 		c.emit(FloorGranted{Stamp: now(), Call: k.Call, Duration: int(m.Duration / time.Second), AccessMS: milliseconds(time.Since(k.asked))})
-		c.device.Play(audio.ToneGoAhead)
+		h.play(audio.ToneGoAhead)
 		k.ssrc = cmp.Or(m.TalkerSSRC, k.ssrc)
 		k.startTalking()
 	case floor.Deny:
 		k.pressed = false
-		c.device.Play(audio.ToneDeny)
+		h.play(audio.ToneDeny)
 		c.emit(FloorDenied{Stamp: now(), Call: k.Call, Cause: int(m.Cause), Text: causeText(m)})
 	case floor.Revoke:
 		k.pressed = false
-		c.device.Play(audio.ToneDeny)
+		h.play(audio.ToneDeny)
 		c.emit(FloorRevoked{Stamp: now(), Call: k.Call, Cause: int(m.Cause), Text: causeText(m)})
 		k.stopTalking()
 	case floor.QueuePositionInfo:
@@ -193,7 +204,7 @@ func (h floorHost) Report(m floor.Message) {
 		c.emit(FloorReleased{Stamp: now(), Call: k.Call})
 	case floor.Taken:
 		k.talkers = append(k.talkers[max(0, len(k.talkers)-maxTalkers+1):], m)
-		c.emit(FloorTaken{Stamp: now(), Call: k.Call, By: k.talker(m.TalkerSSRC)})
+		c.emit(FloorTaken{Stamp: now(), Call: k.Call, By: k.talker(m.TalkerSSRC), Alias: c.nameOrNone(m.FunctionalAlias)})
 	case floor.Idle:
 		c.emit(FloorIdle{Stamp: now(), Call: k.Call})
 	default:

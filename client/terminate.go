@@ -63,14 +63,21 @@ func (c *Client) receiveInvite(s *session, in *sipua.Incoming) {
 		return
 	}
 	k.request, k.info = in, info
+	k.Priority, k.AssociatedGroup = info.RequestedPriority.Value, c.nameOrNone(info.AssociatedGroupID)
+	k.Transferred, k.Forwarded = info.Transfer == mcpttinfo.True, info.Forwarding == mcpttinfo.True
 	k.Emergency = info.Emergency == mcpttinfo.True
 	k.Alert = k.Emergency && info.Alert == mcpttinfo.True
 	if k.group != nil {
 		k.ImminentPeril, k.Broadcast = !k.Emergency && info.ImminentPeril == mcpttinfo.True, info.Broadcast == mcpttinfo.True
 	}
 	k.decision = commence.Decide(in.Get("Answer-Mode"), in.Get("Priv-Answer-Mode"), c.user)
-	if k.Type == Chat { // 10.1.2.2.1.6 step 6
+	switch {
+	case k.Type == Chat, k.replaced() != nil: // 10.1.2.2.1.6 step 6, and 11.1.8.2.3
 		k.decision = commence.Decision{Auto: true}
+	case k.Type == AmbientListening:
+		k.decision, k.Ambient = commence.Decision{Auto: true, Forced: true}, ambientPart(info.AmbientType, false)
+		k.Hidden, k.Emergency, k.Alert = k.Ambient == heard && c.cfg.Services.AmbientListening, false, false
+		k.noteCapabilities(in.Message)
 	}
 	in.OnCancel = func(by *sipua.Incoming) { k.end(released(releaseReasonOf(by.Message), false)) }
 
@@ -82,6 +89,8 @@ func (c *Client) receiveInvite(s *session, in *sipua.Incoming) {
 		k.refuse(unreadable(infoErr), Refused, "the call's mcptt-info is unreadable: "+infoErr.Error())
 	case typeErr != nil:
 		k.refuse(unacceptable, Refused, typeErr.Error())
+	case k.Ambient != "" && !c.cfg.Services.AmbientListening:
+		k.refuse(rejection{status: 403, warning: warning.NotAllowed("local policy")}, Refused, "ambient listening was refused, because services.ambient_listening is off")
 	case errors.Is(offerErr, sdp.ErrKeyMessage):
 		k.refuse(unverified, KeyFailed, offerErr.Error())
 	case offerErr != nil:
@@ -99,7 +108,7 @@ func (c *Client) receiveInvite(s *session, in *sipua.Incoming) {
 func (c *Client) newIncoming(kind CallType, caller, groupID string) (k *call, err error) {
 	var g *group
 	switch kind {
-	case Private, FirstToAnswer:
+	case Private, FirstToAnswer, AmbientListening:
 	case Prearranged, Chat:
 		if g, err = c.group(groupID); err != nil {
 			err = fmt.Errorf("the call names no usable group: %w", err)
@@ -121,8 +130,17 @@ func locationOf(m sipua.Message) string {
 	return ""
 }
 
-// arrive admits a call, checks its key, and lets it commence.
+// arrive forwards a call at once if that is the rule, and else admits it.
 func (k *call) arrive(s *session, keyMessage []byte) {
+	if rule, applies := k.forwardingRule(); applies && rule.After == 0 {
+		k.forward(rule, mcpttinfo.Immediate, func() { k.admit(s, keyMessage) })
+	} else {
+		k.admit(s, keyMessage)
+	}
+}
+
+// admit checks that there is room for a call, then its key, and lets it commence.
+func (k *call) admit(s *session, keyMessage []byte) {
 	c := k.c
 	if k.meetsBusy(s) {
 		busy := rejection{486, warning.New(warning.TooManyPrivateCalls), floor.Busy}
@@ -149,7 +167,7 @@ func (k *call) arrive(s *session, keyMessage []byte) {
 }
 
 func (k *call) meetsBusy(s *session) bool {
-	return s != nil && s.call != nil || k.Type == FirstToAnswer && k.c.count(false) > 0 || k.c.full(k.group != nil, k.Emergency)
+	return k.c.life == stopping || s != nil && (s.call != nil || s.closed) || k.Type == FirstToAnswer && k.c.count(false) > 0 || k.c.full(k.group != nil, k.Emergency || k.replaced() != nil)
 }
 
 // commence is TS 24.379 6.2.3.
@@ -165,6 +183,7 @@ func (k *call) commence() {
 	c.emit(CallIncoming{
 		Stamp: now(), CallInfo: k.CallInfo, From: c.cfg.Name(k.caller),
 		Commencement: string(mode), Forced: k.decision.Forced, Location: locationOf(invitation),
+		Alias: c.nameOrNone(k.info.Alias), CalledAlias: c.nameOrNone(k.info.CalledAlias), ForwardedBy: c.forwarders(k.info),
 	})
 	if k.Emergency && k.group == nil { // step 3b
 		k.saved = c.book.State(emergency.Priority, k.affair.scope)
@@ -183,6 +202,13 @@ func (k *call) commence() {
 	}
 	k.request.Respond(status, c.withContact(noMessage).With("Require", "timer"))
 	k.timer = c.loop.After(c.cfg.User.RingTimeout, func() { k.refuse(rejection{status: 480}, NoAnswer, "missed call") })
+	if rule, applies := k.forwardingRule(); applies && rule.After > 0 {
+		c.loop.After(rule.After, func() {
+			if k.rings() {
+				k.forward(rule, mcpttinfo.NoAnswer, func() {})
+			}
+		})
+	}
 }
 
 // answer accepts the call. The stream is ready before the server is told, so
@@ -204,6 +230,9 @@ func (k *call) answer() {
 			answer.MIKEY = k.key.message // TS 24.379 6.2.2 step 5
 		}
 		s.accept(k.request, answer)
+	}
+	if old := k.replaced(); old != nil {
+		old.leave(Outcome{Reason: Transferred, Text: "replaced by the call from " + k.scope()}, "")
 	}
 	k.establish()
 }

@@ -55,6 +55,11 @@ type Participant struct {
 	Priority uint8
 	// Indicator says in our messages what kind of call this is.
 	Indicator floor.Indicator
+	// Alias is the functional alias that our requests name, if any.
+	Alias string
+	// Unasked takes a grant without a request, as the listened-to end of ambient
+	// listening does.
+	Unasked bool
 
 	host     Host
 	state    State
@@ -150,5 +155,5 @@ var resends = map[State]struct {
 }
 
 func (p *Participant) message(kind floor.Kind) floor.Message {
-	return floor.Message{Kind: kind, Priority: p.Priority, Indicator: p.Indicator}
+	return floor.Message{Kind: kind, Priority: p.Priority, Indicator: p.Indicator, FunctionalAlias: p.Alias}
 }

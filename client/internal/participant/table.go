@@ -45,6 +45,7 @@ var table = []struct {
 	{NoPermission, idle, nil, do(show, stopListening), NoPermission},
 	{NoPermission, speech, nil, do(listen), NoPermission},
 	{NoPermission, silence, talkerShown, do(tell(floor.Idle)), NoPermission},
+	{NoPermission, granted, unasked, do(stopListening, report), HasPermission},
 	// The server thinks that we want the floor, or that we talk without it.
 	{NoPermission, granted, nil, do(send), PendingRelease},
 	{NoPermission, revoked, nil, do(send), PendingRelease},
@@ -87,6 +88,7 @@ var table = []struct {
 	{Queued, released, nil, do(tell(floor.Release), send), PendingRelease},
 }
 
+func unasked(p *Participant) bool     { return p.Unasked }
 func talkerShown(p *Participant) bool { return p.shown.Kind == floor.Taken }
 
 // answerFollows reports whether a Floor Taken may still be followed by a grant
