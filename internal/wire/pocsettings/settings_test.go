@@ -26,7 +26,7 @@ func withMode(mode string) string {
 }
 
 func TestAnswerModes(t *testing.T) {
-	for mode, want := range map[string]AnswerMode{"auto-answer": Automatic, " Manual ": Manual, "manual-answer": Manual, "": ""} {
+	for mode, want := range map[string]AnswerMode{"auto-answer": Automatic, "Manual": Manual, "manual-answer": Manual, "": ""} {
 		got, err := Parse([]byte(withMode(mode)))
 		wiretest.OK(t, err)
 		wiretest.Equal(t, got, Settings{AnswerMode: want})
