@@ -5,7 +5,7 @@
 // server issued. One side of a call then calls [Ring.NewPCK] and sends the
 // message that it returns; the other passes that to [Ring.OpenPCK]. Both now
 // hold the same [Key], and derive their SRTP keys from it. A [KMS] issues keys
-// where there is no real server.
+// where there is no real server, and a [Store] keeps them between runs.
 //
 // The client-server key travels likewise, by [Ring.NewCSK] and [Ring.OpenCSK].
 // A group's key is drawn once by [NewGMK], goes to each member by [Ring.SendGMK]

@@ -108,3 +108,12 @@ func (k Key) derive(csID byte, csbID uint32) (masterKey, masterSalt []byte) {
 
 // MKI returns the master key identifier that SRTP packets under this key carry.
 func (k Key) MKI() []byte { return binary.BigEndian.AppendUint32(nil, uint32(k.ID)) }
+
+// XPK returns the keys under which a user's XML is encrypted and signed, given
+// that user's CSK (TS 33.180 F.1.4). For the zero Key they are nil.
+func (k Key) XPK(mcpttID string) (cipherKey, signingKey []byte) {
+	if k.secret == nil {
+		return nil, nil
+	}
+	return kdf.XPK(k.bytes(), uint32(k.ID), mcpttID)
+}

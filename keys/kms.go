@@ -12,13 +12,10 @@ import (
 	"github.com/mcptt/mcptt/keys/internal/sakke"
 )
 
-const (
-	keyPeriod   = 30 * 24 * 60 * 60 // seconds
-	requestPath = "/keymanagement/identity/v1/"
-)
+const keyPeriod = 30 * 24 * 60 * 60 // seconds
 
 // KMS issues keys as a key management server does, for labs and tests. Its
-// secrets live only in memory, and its key period is 30 days.
+// secrets live only in memory.
 type KMS struct {
 	schedule       schedule
 	form           form
@@ -27,15 +24,23 @@ type KMS struct {
 	certificate    kmsxml.Certificate
 }
 
-// NewKMS returns a KMS with fresh secrets. The URI is its name, not an address.
-func NewKMS(uri string) (*KMS, error) {
+// NewKMS returns a KMS with fresh secrets and a key period of 30 days. The URI is
+// its name, not an address.
+func NewKMS(uri string) (*KMS, error) { return NewKMSWithPeriod(uri, keyPeriod*time.Second) }
+
+// NewKMSWithPeriod is [NewKMS] with another key period, in whole seconds.
+func NewKMSWithPeriod(uri string, period time.Duration) (*KMS, error) {
+	if period < time.Second {
+		return nil, fmt.Errorf("bad key period %v: it must be a second or more", period)
+	}
 	if err := checkName(uri); err != nil {
 		return nil, fmt.Errorf("bad KMS URI %.200q: %w", uri, err)
 	}
-	k := &KMS{schedule: schedule{uri: uri, period: keyPeriod}, encryption: sakke.NewMaster(), authentication: eccsi.NewMaster()}
+	seconds := uint64(period / time.Second)
+	k := &KMS{schedule: schedule{uri: uri, period: seconds}, encryption: sakke.NewMaster(), authentication: eccsi.NewMaster()}
 	k.certificate = kmsxml.Certificate{
 		KMSURI:     uri,
-		KeyPeriod:  keyPeriod,
+		KeyPeriod:  seconds,
 		PubEncKey:  k.encryption.Public(),
 		PubAuthKey: k.authentication.Public(),
 	}
@@ -93,5 +98,5 @@ func (k *KMS) CertCacheResponse(user string, now time.Time, others ...*KMS) []by
 }
 
 func (k *KMS) response(kind kmsxml.Kind, request, user string, now time.Time) *kmsxml.Response {
-	return &kmsxml.Response{Kind: kind, UserURI: user, KMSURI: k.schedule.uri, Time: now, RequestURL: requestPath + request}
+	return &kmsxml.Response{Kind: kind, UserURI: user, KMSURI: k.schedule.uri, Time: now, RequestURL: kmsxml.BasePath + request}
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
+	"github.com/mcptt/mcptt/internal/wire/xmlsig"
 	"github.com/mcptt/mcptt/internal/wire/xsd"
 )
 
@@ -16,8 +17,9 @@ const uidSize = 32
 
 // fields reads the children of an element and keeps the first fault.
 type fields struct {
-	parent *xmldoc.Element
-	err    error
+	parent   *xmldoc.Element
+	wrapping xmlsig.Key // for keys that are wrapped
+	err      error
 }
 
 func (f *fields) fail(name, fault string) {
@@ -44,8 +46,12 @@ func (f *fields) number(name string) uint64 {
 
 // key reads hex that may be wrapped over lines and may lack a leading zero.
 func (f *fields) key(name string) []byte {
-	if f.parent.Find(name, "EncryptedKey") != nil {
-		f.fail(name, "is wrapped in a transport key (TrK), which is not supported")
+	if wrapped := f.parent.Find(name, "EncryptedKey"); wrapped != nil {
+		key, err := unwrap(wrapped, f.wrapping)
+		if err != nil {
+			f.fail(name, err.Error())
+		}
+		return key
 	}
 	digits := strings.Join(strings.Fields(f.text(name)), "")
 	key, err := hex.DecodeString(strings.Repeat("0", len(digits)%2) + digits)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
+	"github.com/mcptt/mcptt/internal/wire/xmlsig"
 	"github.com/mcptt/mcptt/internal/wire/xsd"
 )
 
@@ -16,7 +17,9 @@ const (
 )
 
 // Marshal writes the response, unsigned and with any keys in clear.
-func (r *Response) Marshal() []byte {
+func (r *Response) Marshal() []byte { return r.element(xmlsig.Key{}).MarshalIndent() }
+
+func (r *Response) element(wrapping xmlsig.Key) *xmldoc.Element {
 	root := xmldoc.New("KmsResponse",
 		xmldoc.Leaf("UserUri", r.UserURI),
 		xmldoc.Leaf("KmsUri", r.KMSURI),
@@ -24,17 +27,16 @@ func (r *Response) Marshal() []byte {
 		&xmldoc.Element{Name: "ClientReqUrl", Text: r.RequestURL},
 	).With("xmlns", namespace).With("xmlns:xsi", xsiNamespace).With("Version", "1.0.0")
 	if r.Error != nil {
-		root.Add(xmldoc.New("KmsError", xmldoc.Leaf("ErrorCode", r.Error.Code), xmldoc.Leaf("ErrorMsg", r.Error.Message)))
-		return root.MarshalIndent()
+		return root.Add(xmldoc.New("KmsError", xmldoc.Leaf("ErrorCode", r.Error.Code), xmldoc.Leaf("ErrorMsg", r.Error.Message)))
 	}
 	message := xmldoc.New(string(r.Kind)).With("Version", "1.0.0")
 	for _, certificate := range r.Certificates {
 		message.Add(certificate.element())
 	}
 	for _, set := range r.KeySets {
-		message.Add(set.element())
+		message.Add(set.element(wrapping))
 	}
-	return root.Add(xmldoc.New("KmsMessage", message)).MarshalIndent()
+	return root.Add(xmldoc.New("KmsMessage", message))
 }
 
 func (c Certificate) element() *xmldoc.Element {
@@ -56,7 +58,7 @@ func (c Certificate) element() *xmldoc.Element {
 	).With("Version", "1.1.0").With("Role", role)
 }
 
-func (s KeySet) element() *xmldoc.Element {
+func (s KeySet) element(wrapping xmlsig.Key) *xmldoc.Element {
 	return xmldoc.New("KmsKeySet",
 		xmldoc.Leaf("KmsUri", s.KMSURI),
 		xmldoc.Leaf("UserUri", s.UserURI),
@@ -65,9 +67,9 @@ func (s KeySet) element() *xmldoc.Element {
 		timeLeaf("ValidTo", s.Validity.To),
 		numberLeaf("KeyPeriodNo", s.KeyPeriodNo),
 		s.Validity.revokedLeaf(),
-		hexLeaf("UserDecryptKey", s.RSK).With("xsi:type", "KeyContentType"),
-		hexLeaf("UserSigningKeySSK", s.SSK).With("xsi:type", "KeyContentType"),
-		hexLeaf("UserPubTokenPVT", s.PVT).With("xsi:type", "KeyContentType"),
+		keyLeaf("UserDecryptKey", s.RSK, wrapping),
+		keyLeaf("UserSigningKeySSK", s.SSK, wrapping),
+		keyLeaf("UserPubTokenPVT", s.PVT, wrapping),
 	).With("Version", "1.1.0")
 }
 

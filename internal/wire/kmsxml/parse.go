@@ -6,23 +6,20 @@ import (
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
+	"github.com/mcptt/mcptt/internal/wire/xmlsig"
 )
 
 // Parse reads a KmsResponse or SignedKmsResponse, in UTF-8 or UTF-16. Its
 // errors never quote key material.
-func Parse(data []byte) (*Response, error) {
+func Parse(data []byte) (*Response, error) { return parse(data, xmlsig.Key{}) }
+
+func parse(data []byte, wrapping xmlsig.Key) (*Response, error) {
 	if len(data) > MaxSize {
 		return nil, fmt.Errorf("the KMS response is larger than the limit of %d bytes", MaxSize)
 	}
-	root, err := xmldoc.Parse(data, "")
+	root, err := unwrapped(data, "KmsResponse")
 	if err != nil {
 		return nil, err
-	}
-	if root.Is("SignedKmsResponse") {
-		root = root.Find("KmsResponse")
-	}
-	if !root.Is("KmsResponse") {
-		return nil, errors.New("the document is not a <KmsResponse>")
 	}
 	f := fields{parent: root}
 	r := &Response{
@@ -41,7 +38,7 @@ func Parse(data []byte) (*Response, error) {
 	for _, kind := range []Kind{Init, KeyProv, CertCache} {
 		if message := root.Find("KmsMessage", string(kind)); message != nil {
 			r.Kind = kind
-			if err := r.parseMessage(message); err != nil {
+			if err := r.parseMessage(message, wrapping); err != nil {
 				return nil, err
 			}
 			return r, nil
@@ -50,7 +47,7 @@ func Parse(data []byte) (*Response, error) {
 	return nil, errors.New("the KMS response has no <KmsInit>, <KmsKeyProv> or <KmsCertCache>")
 }
 
-func (r *Response) parseMessage(message *xmldoc.Element) error {
+func (r *Response) parseMessage(message *xmldoc.Element, wrapping xmlsig.Key) error {
 	// At any depth, so as to look inside <SignedKmsCertificate>.
 	for _, e := range message.Descendants("KmsCertificate") {
 		certificate, err := parseCertificate(e)
@@ -60,7 +57,7 @@ func (r *Response) parseMessage(message *xmldoc.Element) error {
 		r.Certificates = append(r.Certificates, certificate)
 	}
 	for _, e := range message.All("KmsKeySet") {
-		set, err := parseKeySet(e)
+		set, err := parseKeySet(e, wrapping)
 		if err != nil {
 			return err
 		}
@@ -92,8 +89,8 @@ func parseCertificate(e *xmldoc.Element) (Certificate, error) {
 	return c, f.err
 }
 
-func parseKeySet(e *xmldoc.Element) (KeySet, error) {
-	f := fields{parent: e}
+func parseKeySet(e *xmldoc.Element, wrapping xmlsig.Key) (KeySet, error) {
+	f := fields{parent: e, wrapping: wrapping}
 	set := KeySet{
 		KMSURI:      f.text("KmsUri"),
 		UserURI:     f.text("UserUri"),

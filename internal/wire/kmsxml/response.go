@@ -1,14 +1,17 @@
 // Package kmsxml reads and writes the responses of a key management server
 // (TS 33.180 annex D). Start at [Parse] and [Response.Marshal].
 //
-// It knows the layout only: package keys validates the key material. An XML
-// signature around a response or certificate is passed over, not checked.
+// It knows the layout only: package keys validates the key material. Parse passes
+// over signatures; a [Protection] makes and checks them, and wraps keys.
 package kmsxml
 
 import "time"
 
 // MaxSize is the length of the longest document that Parse reads.
 const MaxSize = 1 << 20
+
+// BasePath is where a KMS takes requests. The name of the request follows it.
+const BasePath = "/keymanagement/identity/v1/"
 
 // Kind is the request that a response answers, named by its element.
 type Kind string
