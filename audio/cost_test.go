@@ -17,6 +17,8 @@ type pipe struct {
 }
 
 func (p *pipe) WriteToUDPAddrPort(data []byte, _ netip.AddrPort) (int, error) {
+	p.to.mu.Lock()
+	defer p.to.mu.Unlock()
 	p.next = (p.next + 1) % len(p.buffers)
 	p.to.in <- datagram{append(p.buffers[p.next][:0], data...), p.addr}
 	return len(data), nil

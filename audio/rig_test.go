@@ -45,6 +45,8 @@ func newSocket(addr string) *socket {
 func (s *socket) ReadFromUDPAddrPort(buffer []byte) (int, netip.AddrPort, error) {
 	select {
 	case d := <-s.in:
+		s.mu.Lock() // a pipe uses its buffers again
+		defer s.mu.Unlock()
 		return copy(buffer, d.data), d.from, nil
 	case <-s.closed:
 		return 0, netip.AddrPort{}, net.ErrClosed

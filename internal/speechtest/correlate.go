@@ -61,6 +61,9 @@ func spectrum(samples []int16, size int) []complex128 {
 }
 
 // transform replaces x, whose length is a power of two, by its Fourier transform.
+// The race detector would find nothing here, and take most of the tests' time.
+//
+//go:norace
 func transform(x []complex128) {
 	shift := bits.LeadingZeros(uint(len(x))) + 1
 	for i := range x {

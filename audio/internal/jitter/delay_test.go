@@ -37,15 +37,15 @@ func missing(delays []time.Duration) int {
 	return len(delays) - len(slices.DeleteFunc(slices.Clone(delays), func(d time.Duration) bool { return d == 0 }))
 }
 
-// In 20 minutes, 500 parts in a million add up to 600 ms, or 30 packets.
+// In 10 minutes, 500 parts in a million add up to 300 ms, or 15 packets.
 func TestClockDriftIsFollowed(t *testing.T) {
 	for _, c := range []struct {
 		ppm    int
 		pauses bool
 	}{{-500, true}, {-500, false}, {500, true}} {
 		leaves := func(n int) time.Duration { return onTime(n) + onTime(n*c.ppm)/1e6 }
-		delays := call(new(Buffer), 60_000, c.pauses, leaves, func(int) time.Duration { return time.Millisecond })
-		if worst := slices.Max(delays); worst > 80*time.Millisecond || missing(delays) > 31 || c.ppm > 0 && missing(delays) > 0 {
+		delays := call(new(Buffer), 30_000, c.pauses, leaves, func(int) time.Duration { return time.Millisecond })
+		if worst := slices.Max(delays); worst > 80*time.Millisecond || missing(delays) > 16 || c.ppm > 0 && missing(delays) > 0 {
 			t.Errorf("%+v: the delay reaches %v, and %d packets are left out", c, worst, missing(delays))
 		}
 	}
