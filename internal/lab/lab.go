@@ -18,6 +18,7 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/lab/gms"
 	"github.com/mcptt/mcptt/internal/lab/participating"
 	"github.com/mcptt/mcptt/internal/lab/registrar"
 	"github.com/mcptt/mcptt/internal/sipua"
@@ -27,6 +28,7 @@ import (
 type Lab struct {
 	dir      string
 	users    account.Directory
+	groups   account.Groups
 	loop     *sipua.Loop
 	endpoint *sipua.Endpoint
 	close    sync.Once
@@ -35,6 +37,7 @@ type Lab struct {
 	registrar     *registrar.Registrar
 	participating *participating.Function
 	controlling   *controlling.Function
+	gms           *gms.Server
 	serving       bool
 }
 
@@ -44,7 +47,11 @@ func Start(opts Options) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Lab{dir: opts.Dir, users: newAccounts(opts.Users), loop: sipua.NewLoop()}
+	l := &Lab{dir: opts.Dir, users: newAccounts(opts.Users)}
+	if l.groups, err = newGroups(opts, l.users); err != nil {
+		return nil, err
+	}
+	l.loop = sipua.NewLoop()
 	l.registrar = registrar.New(l.loop, l.users, opts.RegistrationLife)
 	l.endpoint, err = sipua.Listen(l.loop, sipua.Options{
 		Addr: addr, Tap: opts.Tap,
@@ -58,6 +65,7 @@ func Start(opts Options) (*Lab, error) {
 		return nil, fmt.Errorf("the lab %w; stop what uses that address, or choose another", err)
 	}
 	l.controlling = controlling.New(l.loop, l.users, opts.floor(), serviceConfig())
+	l.gms = gms.New(l.loop, l.groups, nil)
 	l.participating = participating.New(participating.Config{
 		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
 		Controlling: l.controlling, CancelWait: opts.CancelWait, Tap: opts.Tap,
@@ -115,6 +123,19 @@ func (l *Lab) Deny(name string, right config.Right) error {
 		l.loop.Do(func() { delete(user.Profile.Rights, right) })
 	}
 	return err
+}
+
+// ChangeGroupKey gives a group a new GMK. Its members get it at once, and talk
+// with it from a second or two later.
+func (l *Lab) ChangeGroupKey(name string) (err error) {
+	group := l.groups[name]
+	if group == nil {
+		return fmt.Errorf("the lab has no group %q", name)
+	}
+	if l.loop.Do(func() { err = l.gms.Change(group) }); err != nil {
+		return fmt.Errorf("the key of %s cannot be changed: %w", name, err)
+	}
+	return nil
 }
 
 // Fault is a misbehaviour that [Lab.Inject] can arm.

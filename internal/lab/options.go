@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/floorserver"
 	"github.com/mcptt/mcptt/internal/wire"
 )
@@ -20,9 +21,10 @@ const sessionExpires = 30 * time.Minute
 
 // Options configures a lab. Only Dir is required.
 type Options struct {
-	Dir    string // for the users' files; it is made if it is missing
-	Listen string // HOST:PORT; by default the host is 127.0.0.1 and the port any free one
-	Users  []User // by default alice, bob, carol and dave
+	Dir    string  // for the users' files; it is made if it is missing
+	Listen string  // HOST:PORT; by default the host is 127.0.0.1 and the port any free one
+	Users  []User  // by default alice, bob, carol and dave
+	Groups []Group // if nil, and the users are the default ones, the DefaultGroups
 
 	TalkLimit        time.Duration // T2, the longest turn; by default 30 s
 	HangTime         time.Duration // T4, how long the floor may be idle before the call ends; by default for ever
@@ -55,6 +57,9 @@ func (o *Options) complete() (netip.AddrPort, error) {
 		return netip.AddrPort{}, errors.New("a timer of the lab cannot be negative")
 	case len(o.Users) == 0:
 		o.Users = []User{{Name: "alice"}, {Name: "bob"}, {Name: "carol"}, {Name: "dave"}}
+		if o.Groups == nil {
+			o.Groups = DefaultGroups()
+		}
 	}
 	o.CancelWait = cmp.Or(o.CancelWait, 4*time.Second)
 	o.RegistrationLife = max(cmp.Or(o.RegistrationLife, time.Hour), time.Second)
@@ -70,13 +75,21 @@ func (o *Options) floor() floorserver.Config {
 	return c
 }
 
+func checkName(name string) error {
+	switch {
+	case !simpleName.MatchString(name):
+		return fmt.Errorf("%.40q cannot be a name in the lab; use up to 32 lower-case letters, digits, dots, hyphens and underscores", name)
+	case name == account.ParticipatingPSI, name == account.PreestablishedPSI, name == account.GroupPSI:
+		return fmt.Errorf("%q cannot be a name in the lab, which has it for itself; choose another", name)
+	}
+	return nil
+}
+
 func checkUsers(users []User) error {
 	known := map[string]bool{}
 	for _, u := range users {
-		for _, name := range []string{u.Name, cmp.Or(u.KMS, u.Name)} {
-			if !simpleName.MatchString(name) {
-				return fmt.Errorf("%.40q cannot be a name in the lab; use up to 32 lower-case letters, digits, dots, hyphens and underscores", name)
-			}
+		if err := cmp.Or(checkName(u.Name), checkName(cmp.Or(u.KMS, u.Name))); err != nil {
+			return err
 		}
 		if known[u.Name] {
 			return fmt.Errorf("the lab's user %s is named twice", u.Name)

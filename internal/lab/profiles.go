@@ -12,6 +12,9 @@ import (
 // maxContacts keeps the profiles of a large lab from each listing every user.
 const maxContacts = 50
 
+// organization goes with each alert.
+const organization = "MCPTT lab"
+
 func newAccounts(users []User) account.Directory {
 	accounts := account.Directory{}
 	for _, u := range users {
@@ -25,7 +28,7 @@ func newAccounts(users []User) account.Directory {
 
 // newProfile returns the TS 24.484 user profile that lab and client both go by.
 func newProfile(u User, all []User) *config.Profile {
-	p := &config.Profile{MCPTTID: account.URI(u.Name), Rights: map[config.Right]bool{}}
+	p := &config.Profile{MCPTTID: account.URI(u.Name), Organization: organization, Rights: map[config.Right]bool{}}
 	restricted := len(u.MayCall) > 0
 	for _, right := range config.Rights() {
 		p.Rights[right] = !slices.Contains(u.Deny, right) && (right != config.PrivateCallToAnyUser || !restricted)

@@ -14,7 +14,6 @@ import (
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
-	"github.com/mcptt/mcptt/internal/lab/participating"
 	"github.com/mcptt/mcptt/internal/wire/text"
 	"github.com/mcptt/mcptt/keys"
 )
@@ -56,7 +55,7 @@ func (l *Lab) provision(users []User) error {
 		})
 	}
 	writing.Wait()
-	if err := cmp.Or(errs...); err != nil {
+	if err := cmp.Or(cmp.Or(errs...), l.writeGroups()); err != nil {
 		return fmt.Errorf("the lab cannot write its users' files; choose a folder that you can write to: %w", err)
 	}
 	return nil
@@ -79,7 +78,7 @@ func newKMS(name string) (*keys.KMS, account.Servers, error) {
 		err = cmp.Or(err, failure)
 		return r
 	}
-	own := account.Servers{Participating: ring(participating.PSI), Groups: ring("groups")}
+	own := account.Servers{Participating: ring(account.ParticipatingPSI), Groups: ring(account.GroupPSI)}
 	return kms, own, err
 }
 
@@ -128,14 +127,31 @@ func (l *Lab) writeUser(u User, servers map[string]*keys.KMS) error {
 	return cfg.Save(l.ConfigPath(u.Name))
 }
 
+// groupPath is in a folder that all members share. No user has its name.
+func groupPath(g *account.Group) string { return path.Join(account.GroupPSI, g.Name+".xml") }
+
+func (l *Lab) writeGroups() error {
+	for _, g := range l.groups {
+		name := filepath.Join(l.dir, groupPath(g))
+		if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
+			return err
+		}
+		if err := writePrivate(name, g.Marshal()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // newConfig has relative paths, so that a user's files can be copied elsewhere.
 func (l *Lab) newConfig(user *account.Account) *config.Config {
 	cfg := config.Default()
 	cfg.User.MCPTTID, cfg.User.AccessToken = user.ID, user.Token
 	cfg.User.AnswerMode, cfg.User.AllowAuto = config.AnswerManual, true
 	cfg.SIP.Proxy = config.Proxy{Transport: "udp", Host: l.Addr().Addr().String(), Port: l.Addr().Port()}
-	cfg.SIP.ParticipatingPSI = account.URI(participating.PSI)
-	cfg.SIP.PreestablishedPSI = account.URI(participating.PreestablishedPSI)
+	cfg.SIP.ParticipatingPSI = account.URI(account.ParticipatingPSI)
+	cfg.SIP.PreestablishedPSI = account.URI(account.PreestablishedPSI)
+	cfg.SIP.GroupPSI = account.URI(account.GroupPSI)
 	cfg.SIP.Register, cfg.SIP.Password = true, user.Password
 	cfg.Security.EndToEnd = config.Required
 	cfg.Security.KeyFiles = []string{path.Join(user.Name, initFile), path.Join(user.Name, keyProvFile)}
@@ -144,6 +160,10 @@ func (l *Lab) newConfig(user *account.Account) *config.Config {
 		UserProfile:   path.Join(user.Name, profileFile),
 		InitialConfig: path.Join(user.Name, initialFile),
 		ServiceConfig: path.Join(user.Name, serviceFile),
+	}
+	for _, g := range user.Groups {
+		cfg.Documents.Groups = append(cfg.Documents.Groups, groupPath(g))
+		cfg.Floor.Priority = max(cfg.Floor.Priority, g.Entry(user).Priority)
 	}
 	return cfg
 }

@@ -1,4 +1,5 @@
-// Package account holds what the lab knows of its users before they log on.
+// Package account holds what the lab knows of its users and groups before
+// anyone logs on.
 package account
 
 import (
@@ -14,6 +15,16 @@ import (
 // Domain is the host of every identity in the lab, and its digest realm.
 const Domain = "mcptt.example.org"
 
+// The user parts of the lab's own public service identities.
+const (
+	ParticipatingPSI  = "participating"
+	PreestablishedPSI = "preestablished"
+	GroupPSI          = "groups"
+)
+
+// MaxFloorPriority is the highest mc_priority that the lab offers or allows.
+const MaxFloorPriority = 99
+
 // Account is one user.
 type Account struct {
 	Name     string // also the digest user name
@@ -21,6 +32,7 @@ type Account struct {
 	Password config.Secret
 	Token    config.Secret // for service authorisation
 	Profile  *config.Profile
+	Groups   []*Group // of which the user is a member
 	Servers  Servers
 	Faults   fault.Set
 }

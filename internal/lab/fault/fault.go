@@ -18,6 +18,11 @@ const (
 	UnknownUser           Kind = "unknown-user"            // refuses it with warning 141
 	DropList              Kind = "drop-list"               // loses its resource list: warning 145
 	IgnoreFloor           Kind = "ignore-floor"            // ignores the user's next Floor Request and its repeats
+	Overloaded            Kind = "overloaded"              // refuses the user's next re-INVITE with 500
+	MixIndications        Kind = "mix-indications"         // takes it to ask for both emergency and imminent peril
+	StripIndications      Kind = "strip-indications"       // drops its indications, but not its Resource-Priority
+	StripCodec            Kind = "strip-codec"             // takes it to offer no speech codec
+	AskManual             Kind = "ask-manual"              // asks for manual commencement in the user's next invitation to a group call
 )
 
 // c101 is how often a client sends a Floor Request by default (TS 24.380 11.2.1).
@@ -28,6 +33,7 @@ func Kinds() []Kind {
 	return []Kind{
 		CorruptSignature, StripKey, Hold487, HoldCancel, RefuseAlert,
 		NoControllingFunction, UnknownUser, DropList, IgnoreFloor,
+		Overloaded, MixIndications, StripIndications, StripCodec, AskManual,
 	}
 }
 

@@ -4,13 +4,11 @@ import (
 	"bytes"
 	"math/rand/v2"
 
+	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/lab/relay"
 	"github.com/mcptt/mcptt/internal/wire/sdp"
 )
-
-// maxFloorPriority is the highest mc_priority that the lab offers or allows.
-const maxFloorPriority = 99
 
 // media is the lab's end of the offers and answers in one dialog (RFC 3264).
 type media struct {
@@ -58,7 +56,7 @@ func (m *media) answer(agreed controlling.Media) sdp.Description {
 		d.Floor = nil
 	}
 	if f := d.Floor; f != nil {
-		f.Priority, f.ImplicitRequest = min(f.Priority, maxFloorPriority), agreed.ImplicitRequest
+		f.Priority, f.ImplicitRequest = min(f.Priority, account.MaxFloorPriority), agreed.ImplicitRequest
 		if offer.Floor.FloorSSRC != 0 {
 			f.FloorSSRC = m.port.SSRC()
 		}

@@ -79,7 +79,7 @@ func (c *onDemand) Invite(v controlling.Invitation) {
 		MIKEY:  v.Offer.MIKEY,
 	}
 	if v.Offer.FloorControl {
-		offer.Floor = &sdp.Floor{Queueing: true, Priority: maxFloorPriority}
+		offer.Floor = &sdp.Floor{Queueing: true, Priority: account.MaxFloorPriority}
 	}
 	request := sipua.Request{
 		URI: c.contact, From: v.Info.CallingUserID, To: c.user.ID,

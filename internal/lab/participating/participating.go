@@ -20,12 +20,6 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
-// The user parts of the function's public service identities.
-const (
-	PSI               = "participating"
-	PreestablishedPSI = "preestablished"
-)
-
 // Core is what the function needs of the SIP core.
 type Core interface {
 	// Identify returns the sender of a request, or answers it and returns nil.
@@ -87,15 +81,15 @@ func (f *Function) Handle(in *sipua.Incoming) {
 	}
 	var refusal *controlling.Ending
 	switch psi := account.NameOf(in.URI); {
-	case in.Method == "PUBLISH" && psi == PSI && in.Has("Event", "poc-settings"):
+	case in.Method == "PUBLISH" && psi == account.ParticipatingPSI && in.Has("Event", "poc-settings"):
 		refusal = f.publishSettings(user, in)
-	case in.Method == "PUBLISH" && psi == PSI:
+	case in.Method == "PUBLISH" && psi == account.ParticipatingPSI:
 		refusal = &controlling.Ending{Status: 489, Message: sipua.Message{}.With("Allow-Events", "poc-settings")}
 	case !f.served[user].service.valid() || user.Faults.Strikes(fault.UnknownUser):
 		refusal = controlling.Refusal(404, warning.UserUnknown)
-	case in.Method == "INVITE" && psi == PSI:
+	case in.Method == "INVITE" && psi == account.ParticipatingPSI:
 		refusal = f.call(user, in)
-	case in.Method == "INVITE" && psi == PreestablishedPSI:
+	case in.Method == "INVITE" && psi == account.PreestablishedPSI:
 		refusal = f.preestablish(user, in)
 	case in.Method == "REFER":
 		refusal = f.refer(user, in)

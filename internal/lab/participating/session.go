@@ -37,7 +37,7 @@ func (f *Function) preestablish(user *account.Account, in *sipua.Incoming) *cont
 	s.identity = s.uri("session-" + sipua.NewToken())
 	s.control = callControl{loop: f.Loop, send: s.port.Send}
 	s.learn(offer)
-	response := asserted(account.URI(PreestablishedPSI)).With("Contact", focus(s.identity)).
+	response := asserted(account.URI(account.PreestablishedPSI)).With("Contact", focus(s.identity)).
 		WithBody(s.stamp(s.answer(agreed)).Part())
 	s.adopt(in.Accept(response, sipua.DialogHandler{}), func(bye *sipua.Incoming) { s.close(leaving(user, bye)) })
 	f.served[user].sessions = append(f.served[user].sessions, s)
