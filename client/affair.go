@@ -35,6 +35,9 @@ func (c *Client) report(changes []emergency.Change) {
 	for _, t := range changes {
 		c.emit(State{Stamp: now(), Machine: t.Machine, Scope: t.Scope, From: t.From, To: t.To, Cause: t.Cause, Clause: t.Clause})
 	}
+	if len(changes) > 0 {
+		c.locator.check() // an emergency has its own triggers
+	}
 }
 
 func (a *affair) apply(inputs ...emergency.Input) {

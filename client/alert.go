@@ -7,7 +7,6 @@ import (
 	"github.com/mcptt/mcptt/client/internal/emergency"
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/sipua"
-	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 )
 
@@ -65,18 +64,6 @@ func (c *Client) EndGroupPriority(name string, imminentPeril bool) error {
 			}
 			return wish{emergency: mcpttinfo.False}, g.mayCancel()
 		})
-	})
-}
-
-// SetLocation sets the position, in degrees north and east, that alerts carry.
-func (c *Client) SetLocation(latitude, longitude float64) error {
-	point := location.Point{Latitude: latitude, Longitude: longitude}
-	if err := point.Validate(); err != nil {
-		return err
-	}
-	return c.do(func() error {
-		c.position = &point
-		return nil
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/pidf"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
@@ -47,6 +48,13 @@ func (c *Client) alias(name string) (*claim, error) {
 	m := &claim{id: id}
 	m.changed = func() {
 		c.emit(AliasChanged{Stamp: now(), Alias: c.cfg.Name(id), Status: aliasStatus(m)})
+		switch m.status {
+		case pidf.Activated:
+			c.locator.signal(location.AliasActivated)
+		case pidf.Deactivating:
+			c.locator.signal(location.AliasDeactivated)
+		default:
+		}
 		if c.speakingAs == m && !c.aliases.wanted(m) {
 			c.speakAs(nil)
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/client/internal/emergency"
 	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/text"
 	"github.com/mcptt/mcptt/keys"
@@ -200,6 +201,11 @@ func (k *call) establish() {
 	}
 	k.errand.tell(true)
 	k.returnCallBack()
+	if k.outgoing && !k.Emergency && k.group == nil {
+		c.locator.signal(location.PrivateCall)
+	} else if k.outgoing && !k.Emergency {
+		c.locator.signal(location.GroupCall)
+	}
 	if k.onceUp != nil {
 		k.onceUp()
 	}

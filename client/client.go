@@ -25,7 +25,6 @@ import (
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/floorcrypt"
-	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/keys"
 )
 
@@ -40,7 +39,8 @@ type Options struct {
 	// Monitor gets all received speech.
 	Monitor audio.Sink
 	// MediaKeys is given the secret keys of speech and floor control, some more
-	// than once. It is called from several goroutines and must not block.
+	// than once. It is called from several goroutines, and must neither block nor
+	// call the client. A group key may be given for a packet that proves false.
 	MediaKeys func(MediaKey)
 }
 
@@ -88,7 +88,7 @@ type Client struct {
 	lastFailed     *call
 	floorKeys      *floorcrypt.Context
 	floorProtected bool
-	position       *location.Point
+	locator        *locator
 	lastCall       CallID
 	standing       *session // the pre-established session
 	book           emergency.Book
@@ -132,8 +132,8 @@ func New(cfg *config.Config, opts Options) (*Client, error) {
 	if err := c.listGroups(); err != nil {
 		return nil, err
 	}
-	if at := cfg.Location; at.Latitude != nil {
-		c.position = &location.Point{Latitude: *at.Latitude, Longitude: *at.Longitude}
+	if c.locator, err = c.newLocator(cfg.Location); err != nil {
+		return nil, err
 	}
 	c.floorKeys = floorcrypt.New(floorcrypt.Client)
 	if c.codecs, err = usableCodecs(cfg.Audio.Codecs); err != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 )
 
@@ -15,7 +16,16 @@ func (c *Client) sendMessage(m sipua.Message, done func(*sipua.Response)) {
 // receiveMessage answers a MESSAGE, and passes it to the service that it is for.
 func (c *Client) receiveMessage(in *sipua.Incoming) {
 	info, found, err := mcpttinfo.From(in.Body)
+	document, located, locationErr := location.DocumentFrom(in.Body)
 	switch {
+	case located && locationErr == nil && document.Report == nil:
+		in.Respond(200, noMessage)
+		c.locator.receive(document)
+		return
+	case locationErr != nil && !found:
+		in.Respond(400, noMessage)
+		c.fail("a MESSAGE from the server has unreadable location information: %v", locationErr)
+		return
 	case err != nil:
 		c.reject(in, unreadable(err))
 		c.fail("a MESSAGE from the server has an unreadable mcptt-info: %v", err)

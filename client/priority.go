@@ -37,7 +37,7 @@ func (c *Client) bodies(info mcpttinfo.Info, w wish) body.Parts {
 	if w.alert != mcpttinfo.True {
 		return body.Parts{info.Part()}
 	}
-	return body.Parts{info.Part(), location.Report{Emergency: true, Point: c.position}.Part()}
+	return body.Parts{info.Part(), location.Report{Emergency: true, Point: c.locator.position()}.Part()}
 }
 
 // ask moves the states as a wish goes out.

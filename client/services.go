@@ -2,6 +2,7 @@ package client
 
 import (
 	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 )
 
@@ -16,6 +17,7 @@ func (c *Client) startServices(response sipua.Message) {
 			g.keySubscription.Renew()
 		}
 	}
+	c.locator.signal(location.LogOn)
 	c.affiliation.renew()
 	c.aliases.renew()
 	if len(c.groups) > 0 {
