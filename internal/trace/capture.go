@@ -70,6 +70,11 @@ func (c *Capture) Tap(p wire.Packet) {
 	if c.closed || !c.seen.first(p) {
 		return
 	}
+	// Floor control is protected only as far as the server, like SIP in TLS, and
+	// is written in clear like it, so that other tools can dissect it.
+	if p.Clear != nil {
+		p.Data = p.Clear
+	}
 	p.Data, p.Clear = bytes.Clone(p.Data), nil
 	select {
 	case c.queue <- p:

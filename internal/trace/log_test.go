@@ -60,8 +60,9 @@ func TestLogIsBounded(t *testing.T) {
 func TestProtectedFloorControl(t *testing.T) {
 	p := packet(0, wire.Floor, aliceFloor, serverFloor,
 		wiretest.Hex("84cc0002 00000001 01020304"+strings.Repeat("ee", 16)+"80000001 2000abcd"))
-	p.Clear = floor.Message{Kind: floor.Release, SSRC: 1}.Marshal()
 	wiretest.Equal(t, summaries(read(t, captureOf(t, p)).Entries), []string{"Floor control  encrypted"})
+	p.Clear = floor.Message{Kind: floor.Release, SSRC: 1}.Marshal()
+	wiretest.Equal(t, summaries(read(t, captureOf(t, p)).Entries), []string{"Floor Release"})
 
 	log := NewLog()
 	log.Tap(p)
