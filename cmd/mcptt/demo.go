@@ -13,7 +13,7 @@ import (
 )
 
 const demoHint = "Bob, Carol and Dave answer and talk, and echo plays back what you say. " +
-	"Mark several of them to call whoever answers first."
+	"The groups ops-chat and patrol are busy."
 
 type demoFlags struct {
 	output

@@ -14,14 +14,15 @@ import (
 )
 
 func newLabCommand() *cobra.Command {
-	var opts lab.Options
+	opts := lab.Options{Groups: lab.DefaultGroups()}
 	var names []string
 	cmd := &cobra.Command{
 		Use:   "lab [--dir DIR]",
 		Short: "Run a small MCPTT system for softphones to call each other through",
 		Long: `Runs a registrar, the participating and controlling functions, a floor server
 and a media relay until it is interrupted. It issues fresh keys and passwords,
-and writes DIR/USER.toml for each user, to be given to "mcptt -c".
+and writes DIR/USER.toml for each user, to be given to "mcptt -c". All users are
+in the groups fire-1 (prearranged) and ops-chat (chat).
 
 It listens on loopback unless --listen says otherwise.`,
 		Example: `  mcptt lab --dir lab           then, in two other terminals:

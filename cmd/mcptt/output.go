@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,12 +21,8 @@ const (
 	onScreen                 // one script, slowly
 )
 
-const (
-	// atOnce is how many scripts run side by side. They mostly wait.
-	atOnce = 6
-	// watchPace is the pause between commands on the screen.
-	watchPace = 1500 * time.Millisecond
-)
+// atOnce is how many scripts run side by side. They mostly wait.
+const atOnce = 6
 
 // output holds the flags that run and demo share.
 type output struct {

@@ -15,7 +15,8 @@ import (
 // so that the client's own account of a failure comes first.
 const sessionPatience = 40 * time.Second
 
-func parseCall(_ *parser, args []string) (action, error) {
+func parseCall(p *parser, args []string) (action, error) {
+	p.calls = true
 	flags, targets, err := options(args, "--auto", "--manual", "--force-auto",
 		"--first-to-answer", "--emergency", "--alert", "--no-floor", "--implicit")
 	if err != nil {
@@ -110,12 +111,7 @@ func (c *Console) answer(ctx context.Context) error {
 	if err := c.client.Answer(call.id); err != nil {
 		return err
 	}
-	j.view(func() {
-		call.unanswered, call.ringing = false, false
-		if i := slices.Index(j.calls, call); i >= 0 {
-			j.calls = append(slices.Delete(j.calls, i, i+1), call)
-		}
-	})
+	j.view(func() { call.unanswered, call.ringing = false, false })
 	return nil
 }
 
@@ -155,36 +151,6 @@ func (c *Console) refresh(ctx context.Context) error {
 		return err
 	}
 	return c.client.Refresh(call.id)
-}
-
-func parseEmergency(_ *parser, args []string) (action, error) {
-	flags, args, err := options(args, "--alert")
-	if err != nil {
-		return nil, err
-	}
-	on, err := onOff(args)
-	return setEmergency(on, len(flags) > 0), err
-}
-
-// A private call has no alert apart from its emergency (TS 24.379 6.2.8.3.2).
-func parseAlert(_ *parser, args []string) (action, error) {
-	on, err := onOff(args)
-	return setEmergency(on, true), err
-}
-
-func setEmergency(on, alert bool) action {
-	return func(ctx context.Context, c *Console) error {
-		var idle bool
-		c.journal.view(func() { idle = c.journal.current() == nil })
-		if idle && !on {
-			return c.client.SetEmergency(client.Current, false, alert)
-		}
-		call, err := c.establishedCall(ctx)
-		if err != nil {
-			return err
-		}
-		return c.client.SetEmergency(call.id, on, alert)
-	}
 }
 
 func parsePreestablish(_ *parser, args []string) (action, error) {

@@ -45,7 +45,9 @@ func NewConsole(c *client.Client) *Console {
 }
 
 func newConsole(c *client.Client) *Console {
-	return &Console{client: c, config: c.Config(), journal: newJournal(), report: func(Record) {}}
+	j := newJournal()
+	j.selected = c.Selected
+	return &Console{client: c, config: c.Config(), journal: j, report: func(Record) {}}
 }
 
 // Exec executes one line, and returns when it is done or ctx ends: talk, wait,

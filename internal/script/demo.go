@@ -20,6 +20,7 @@ type DemoOptions struct {
 }
 
 // Demo is a lab with peers that answer and talk: bob, carol, dave and echo.
+// The first three are also in the group fire-1, and crews keep two more groups busy.
 type Demo struct {
 	stage   stage
 	config  *config.Config
@@ -42,28 +43,65 @@ func (d *Demo) start(ctx context.Context, opts DemoOptions) error {
 	if err != nil {
 		return err
 	}
-	users := []*user{labUser(demoUser)}
-	for _, p := range peers {
-		u := labUser(p.Name)
-		u.settings = []setting{{"audio.input", "none"}}
-		users = append(users, u)
-	}
-	if err := d.stage.startLab(lab.Options{}, users); err != nil {
+	crews, err := peer.Crews()
+	if err != nil {
 		return err
 	}
-	for i, p := range peers {
-		c, err := d.stage.newClient(users[i+1], client.Options{Tap: opts.Tap, Monitor: p.Ear()})
-		if err != nil {
+	alice := labUser(demoUser)
+	users, groups := []*user{alice}, []lab.Group{{Name: defaultGroup, Members: []string{demoUser}}}
+	for _, p := range peers {
+		users = append(users, labUser(p.Name))
+		alice.account.MayCall = append(alice.account.MayCall, p.Name)
+		if !p.Echoes() {
+			groups[0].Members = append(groups[0].Members, p.Name)
+		}
+	}
+	for _, m := range crews {
+		users, groups = append(users, labUser(m.Name)), enlist(groups, m)
+	}
+	if err := d.stage.startLab(lab.Options{Groups: groups}, users); err != nil {
+		return err
+	}
+	for _, p := range peers {
+		serve := func(c *client.Client, events <-chan client.Event) { p.Serve(c, events) }
+		if err := d.cast(ctx, p.Name, client.Options{Tap: opts.Tap, Monitor: p.Ear()}, serve); err != nil {
 			return err
 		}
-		events := c.Events()
-		d.serving.Go(func() { p.Serve(c, events) })
-		if err := c.Start(ctx); err != nil {
+	}
+	for _, m := range crews {
+		serve := func(c *client.Client, events <-chan client.Event) { m.Serve(c, events) }
+		if err := d.cast(ctx, m.Name, client.Options{Tap: opts.Tap}, serve); err != nil {
 			return err
 		}
 	}
 	d.config, err = config.Load(d.stage.lab.ConfigPath(demoUser))
 	return err
+}
+
+// enlist adds a crew member to its group, which alice belongs to as well. She
+// starts unaffiliated to a prearranged one, whose call would draw her in.
+func enlist(groups []lab.Group, m *peer.CrewMember) []lab.Group {
+	if groups[len(groups)-1].Name != m.Group {
+		g := lab.Group{Name: m.Group, Chat: m.Chat, Members: []string{demoUser}}
+		if !m.Chat {
+			g.Unaffiliated = []string{demoUser}
+		}
+		groups = append(groups, g)
+	}
+	last := &groups[len(groups)-1]
+	last.Members = append(last.Members, m.Name)
+	return groups
+}
+
+// cast starts the client of a simulated user.
+func (d *Demo) cast(ctx context.Context, name string, opts client.Options, serve func(*client.Client, <-chan client.Event)) error {
+	c, err := d.stage.newClient(&user{name: name, settings: []setting{{"audio.input", "none"}}}, opts)
+	if err != nil {
+		return err
+	}
+	events := c.Events()
+	d.serving.Go(func() { serve(c, events) })
+	return c.Start(ctx)
 }
 
 // Config returns the configuration of alice, whose client the caller makes,

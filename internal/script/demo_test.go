@@ -19,6 +19,14 @@ func TestDemo(t *testing.T) {
 		"first to answer": `call dave carol --emergency
 			expect call.established peer=carol
 			expect speech.heard from=carol`,
+		"group": `group fire-1
+			expect speech.heard
+			talk 250ms`,
+		"busy chat group": `group ops-chat
+			expect speech.heard from=control encrypted=true within 10s`,
+		"busy prearranged group": `expect no call.incoming
+			affiliate patrol
+			expect speech.heard from=unit-4 encrypted=true within 10s`,
 		"echo": `call echo
 			talk 250ms
 			expect speech.heard from=echo

@@ -129,7 +129,7 @@ func (c condition) holds(got string, cfg *config.Config) bool {
 		return strings.Contains(strings.ToLower(got), strings.ToLower(c.value))
 	case strings.EqualFold(got, c.value):
 		return true
-	case slices.Contains([]string{"from", "by", "peer", "peer_id", "signer", "scope", "targets"}, c.field):
+	case slices.Contains([]string{"from", "by", "peer", "peer_id", "signer", "scope", "targets", "group", "users"}, c.field):
 		return slices.EqualFunc(strings.Split(got, ","), strings.Split(c.value, ","),
 			func(a, b string) bool { return sameUser(cfg, a, b) })
 	}

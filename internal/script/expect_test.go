@@ -14,6 +14,7 @@ import (
 func listener(t *testing.T, events ...client.Event) *Console {
 	t.Helper()
 	c := &Console{config: ownConfig(t), journal: newJournal()}
+	c.journal.selected = func() client.CallID { return client.Current }
 	for _, e := range events {
 		c.journal.add(e)
 	}

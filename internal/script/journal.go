@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -27,16 +28,28 @@ type journal struct {
 	closed  chan struct{}
 
 	unconsumed []client.Event
-	calls      []*call       // those that have not ended, the current one last
+	calls      []*call       // those that have not ended, the newest last
 	lastCall   client.CallID // the highest seen
 	session    session
+
+	affiliations map[string]affiliation // by group
+	alerted      string                 // the group in which the user has an alert
+	selected     func() client.CallID   // asks the client
+}
+
+// affiliation is what the events have said of one group.
+type affiliation struct {
+	affiliated bool
+	verdicts   int // how often the server has had its say
 }
 
 // call is what the events have said of one call.
 type call struct {
 	id          client.CallID
-	unanswered  bool // incoming, and no answer line has taken it yet
-	ringing     bool // waits for the user
+	group       string // "" in a private call
+	progressed  bool   // the server has said that it rings
+	unanswered  bool   // incoming, and no answer line has taken it yet
+	ringing     bool   // waits for the user
 	established bool
 	floor       bool // has floor control
 	holding     bool // we were granted the floor, and the server has not yet passed it on
@@ -54,7 +67,7 @@ type session struct {
 }
 
 func newJournal() *journal {
-	return &journal{changed: make(chan struct{}), closed: make(chan struct{})}
+	return &journal{changed: make(chan struct{}), closed: make(chan struct{}), affiliations: map[string]affiliation{}}
 }
 
 func (j *journal) add(e client.Event) {
@@ -75,9 +88,11 @@ func (j *journal) close() { close(j.closed) }
 func (j *journal) track(e client.Event) {
 	switch e := e.(type) {
 	case client.CallOutgoing:
-		j.begin(&call{id: e.Call})
+		j.begin(&call{id: e.Call, group: e.Group})
 	case client.CallIncoming:
-		j.begin(&call{id: e.Call, unanswered: true, ringing: e.Commencement == "manual"})
+		j.begin(&call{id: e.Call, group: e.Group, unanswered: true, ringing: e.Commencement == "manual"})
+	case client.CallProgress:
+		j.call(e.Call).progressed = true
 	case client.CallEstablished:
 		c := j.call(e.Call)
 		c.established, c.ringing, c.floor = true, false, e.Floor
@@ -100,6 +115,16 @@ func (j *journal) track(e client.Event) {
 		c.bursts++
 	case client.TalkStopped:
 		j.call(e.Call).talking = false
+	case client.Affiliation:
+		if on := e.Status == "affiliated"; on || e.Status == "not-affiliated" {
+			j.affiliations[e.Group] = affiliation{on, j.affiliations[e.Group].verdicts + 1}
+		}
+	case client.State:
+		if strings.HasPrefix(e.To, "MEA 1") {
+			j.alerted = ""
+		} else if e.Machine == "MEA" {
+			j.alerted = e.Scope
+		}
 	case client.SessionEstablished:
 		j.session.up = true
 	case client.SessionEnded:
@@ -130,9 +155,11 @@ func (j *journal) latest(fits func(*call) bool) *call {
 	return nil
 }
 
-// current returns the call made or answered last, or nil.
+// current returns the call that the client has selected, or nil if there is
+// none, it still rings, or its first event has yet to come.
 func (j *journal) current() *call {
-	return j.latest(func(c *call) bool { return !c.ringing })
+	id := j.selected()
+	return j.latest(func(c *call) bool { return c.id == id && !c.ringing })
 }
 
 // view runs f with the journal locked.

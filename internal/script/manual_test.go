@@ -37,9 +37,15 @@ func TestManualDescribesTheLanguage(t *testing.T) {
 	for _, timer := range timers(&lab.Options{}) {
 		row(timer.name)
 	}
-	shorthand := strings.NewReplacer(
-		"call fields", "`call` `type` `floor` `emergency` `alert` `preestablished`",
-		"outcome fields", "`reason` `status` `warning` `text`")
+	for _, option := range new(parser).groupOptions(&lab.Group{}) {
+		if !strings.Contains(manual, "| `"+option.name) {
+			t.Errorf("docs/scripts.md has no row for %s", option.name)
+		}
+	}
+	_, shared, _ := strings.Cut(manual, "*Call fields*")
+	shared, _, _ = strings.Cut(shared, "\n\n")
+	ofCalls, ofOutcomes, _ := strings.Cut(shared, "*Outcome fields*")
+	shorthand := strings.NewReplacer("call fields", ofCalls, "outcome fields", ofOutcomes)
 	for _, e := range client.EventTypes() {
 		described := shorthand.Replace(row(e.Name()))
 		for _, f := range fieldsOf(e) {

@@ -23,6 +23,9 @@ type parser struct {
 	acting bool           // a step other than a caption has been read
 	user   *user          // of the line being read
 
+	calls     bool // there is a call line
+	groupless bool // there is an "alert on" that names no group
+
 	checked map[string]bool // the WAV files found to be readable
 }
 
@@ -46,7 +49,7 @@ func (p *parser) add(number int, line string) error {
 	if err != nil {
 		return err
 	}
-	s := step{line: number, try: tryFirst || tryAfter, quiet: v.kind == observation || v.kind == caption}
+	s := step{line: number, try: tryFirst || tryAfter, kind: v.kind}
 	if s.try && v.kind != command {
 		return fmt.Errorf("try is for commands that the client may refuse; remove it before %s", v.Name)
 	}
@@ -97,12 +100,6 @@ func cutUser(words []string) (rest []string, name string, found bool) {
 
 // verb looks a verb up.
 func (p *parser) verb(word string) (verb, error) {
-	switch strings.ToLower(word) {
-	case "group":
-		return verb{}, errors.New("group calls are not in this version; call several users with: call USER USER --first-to-answer")
-	case "peril":
-		return verb{}, errors.New("imminent peril belongs to group calls, which are not in this version; a private call has: emergency on")
-	}
 	if slices.Contains(p.script.Users(), word) && !slices.ContainsFunc(verbs(), func(v verb) bool { return v.Name == word }) {
 		return verb{}, fmt.Errorf("unknown verb %q; did you mean %q, with a colon?", word, word+":")
 	}

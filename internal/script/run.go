@@ -23,8 +23,9 @@ type Options struct {
 	// Attach is given each user's client before it starts, for a screen to
 	// follow. The run closes the client.
 	Attach func(user string, c *client.Client)
-	// Pace is a pause before each command and after the last, for people to keep up.
-	Pace time.Duration
+	// Hold is called before each command and caption, and after the last line.
+	// It may wait, for people to keep up. Its error ends the run.
+	Hold func(context.Context) error
 }
 
 // Status is the verdict on a run, and the exit status that it calls for.
@@ -159,7 +160,7 @@ func (r *run) play(ctx context.Context) (Status, error) {
 			return Failed, &LineError{r.script.Name, s.line, err}
 		}
 	}
-	if err := sleep(ctx, r.opts.Pace); err != nil {
+	if err := r.hold(ctx); err != nil {
 		return Failed, err
 	}
 	return Passed, nil
@@ -196,10 +197,13 @@ func (r *run) build() error {
 
 func (r *run) execute(ctx context.Context, s step) error {
 	console := r.consoles[s.user]
-	if !s.quiet {
-		if err := sleep(ctx, r.opts.Pace); err != nil {
+	if s.kind != observation {
+		if err := r.hold(ctx); err != nil {
 			return err
 		}
+	}
+	quiet := s.kind == observation || s.kind == caption
+	if !quiet {
 		r.report(Record{Time: time.Now(), User: console.name, Command: s.text})
 	}
 	err := s.do(ctx, console)
@@ -209,10 +213,17 @@ func (r *run) execute(ctx context.Context, s step) error {
 	case s.try:
 		console.note(client.Error{Stamp: client.Stamp{Time: time.Now()}, Text: text.Printable(err.Error())})
 		return nil
-	case s.quiet:
+	case quiet:
 		return fmt.Errorf("%s: %w", console.name, err)
 	}
 	return fmt.Errorf("%s: %s: %w", console.name, s.text, err)
+}
+
+func (r *run) hold(ctx context.Context) error {
+	if r.opts.Hold == nil {
+		return ctx.Err()
+	}
+	return r.opts.Hold(ctx)
 }
 
 func (r *run) report(record Record) {

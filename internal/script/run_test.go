@@ -101,6 +101,19 @@ func TestInterruptedRunHangsUp(t *testing.T) {
 	}
 }
 
+func TestHoldComesBeforeWhatPeopleWatch(t *testing.T) {
+	t.Parallel()
+	holds := 0
+	s := mustParse(t, "test", "lab alice bob\nsay one\nalice: expect ready\nalice: call bob\nsay two", nil)
+	result := Run(t.Context(), s, Options{Hold: func(context.Context) error {
+		if holds++; holds == 3 {
+			return errors.New("enough")
+		}
+		return nil
+	}})
+	wantError(t, result.Err, "line 5: enough")
+}
+
 func TestRunAllReportsEachScriptWholeAndInOrder(t *testing.T) {
 	t.Parallel()
 	var out strings.Builder

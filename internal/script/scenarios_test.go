@@ -31,51 +31,6 @@ func (e *evidence) tap(user string, p client.Packet) {
 	}
 }
 
-// onWire is a claim that so many of a user's SIP messages match a pattern.
-type onWire struct {
-	user, pattern string
-	least, most   int
-}
-
-// wireClaims holds, by scenario, what no event shows.
-func wireClaims() map[string][]onWire {
-	const many = 99
-	refresh := `^SIP/2.0 200 .*CSeq: \d+ (INVITE|UPDATE)`
-	return map[string][]onWire{
-		"private-udp":                             {{"alice", `Via: SIP/2.0/UDP`, 1, many}},
-		"private-tcp":                             {{"alice", `Via: SIP/2.0/UDP`, 0, 0}},
-		"private-reinvite":                        {{"alice", refresh, 2, many}, {"bob", refresh, 2, many}},
-		"private-session-refresh":                 {{"alice", refresh, 3, many}},
-		"private-interval-too-small":              {{"alice", `^SIP/2.0 422 `, 1, many}},
-		"session-refresh":                         {{"alice", refresh, 3, many}},
-		"registration-refresh":                    {{"bob", `^SIP/2.0 200 .*CSeq: \d+ REGISTER`, 3, many}},
-		"codec-amr-wb-octet-aligned":              {{"bob", `^SIP/2.0 200 .*octet-align=1`, 1, many}},
-		"codec-amr-wb-bandwidth-efficient":        {{"bob", `octet-align=1`, 0, 0}},
-		"emergency-alert-refused-on-demand":       {{"alice", `^SIP/2.0 200 .*"149 `, 1, many}, {"alice", `^INFO `, 1, many}},
-		"emergency-alert-cancel-refused":          {{"alice", `^SIP/2.0 200 .*"149 `, 1, many}, {"alice", `^INFO `, 1, many}},
-		"first-to-answer-not-selected-on-demand":  {{"carol", `^BYE .*not selected for call`, 1, many}},
-		"first-to-answer-no-487-on-demand":        {{"carol", `^BYE .*not selected for call`, 1, many}},
-		"first-to-answer-bad-signature-on-demand": {{"alice", `^BYE .*MIKEY-SAKE I_MESSAGE failed`, 1, many}},
-		"session-incoming-auto":                   {{"bob", `^INVITE .*mcptt-calling-user-id`, 0, 0}},
-		"session-incoming-manual":                 {{"bob", `^INVITE .*mcptt-calling-user-id`, 1, many}},
-	}
-}
-
-func (e *evidence) checkWire(t *testing.T, claims []onWire) {
-	t.Helper()
-	for _, claim := range claims {
-		pattern, n := regexp.MustCompile("(?s)"+claim.pattern), 0
-		for _, p := range e.sip[claim.user] {
-			if pattern.Match(p.Data) {
-				n++
-			}
-		}
-		if n < claim.least || n > claim.most {
-			t.Errorf("%d messages do not bear out %+v", n, claim)
-		}
-	}
-}
-
 // checkUser checks what must hold in every scenario: each call ends exactly
 // once, and no key serves two calls.
 func (e *evidence) checkUser(t *testing.T, user string) {

@@ -24,6 +24,7 @@ const (
 	maxSize     = 1 << 20 // bytes
 	maxLineSize = 4096    // bytes
 	maxUsers    = 100
+	maxGroups   = 32
 )
 
 // Script is a checked scenario. It can be run any number of times.
@@ -31,7 +32,7 @@ type Script struct {
 	Name    string // the file's path, or the name of a built-in scenario
 	Summary string // the comment on the first line, if there is one
 
-	lab   *lab.Options // timers only; nil without a lab line
+	lab   *lab.Options // without the users; nil without a lab line
 	users []*user      // in the order in which they start
 	needs []audio.Codec
 	steps []step
@@ -48,12 +49,12 @@ type user struct {
 
 // step is one line that does something when it is reached.
 type step struct {
-	line  int
-	text  string // without the user and any comment
-	user  *user  // nil if the verb needs none
-	try   bool
-	quiet bool // not echoed in the report
-	do    action
+	line int
+	text string // without the user and any comment
+	user *user  // nil if the verb needs none
+	try  bool
+	kind kind
+	do   action
 }
 
 // LineError is a mistake in, or the failure of, one line of a script.
@@ -103,6 +104,9 @@ func Parse(name, source string, cfg *config.Config) (*Script, error) {
 	}
 	if len(p.script.users) == 0 && cfg != nil {
 		p.ownUser()
+	}
+	if p.groupless && !p.calls && p.script.lab != nil && len(p.script.lab.Groups) == 0 {
+		p.script.lab.Groups = []lab.Group{{Name: defaultGroup}}
 	}
 	if len(p.script.steps) == 0 && p.script.lab == nil {
 		return nil, fmt.Errorf("%s has no commands; \"mcptt run --help\" shows an example", text.Printable(name))

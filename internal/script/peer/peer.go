@@ -29,7 +29,9 @@ type Peer struct {
 	ear     ear
 
 	client    commands
-	call      client.CallInfo // the established call, if its ID is not zero
+	call      client.CallInfo // the established private call, if its ID is not zero
+	group     client.CallInfo // likewise, the group call
+	caller    string          // who started the group call
 	ringing   client.CallID
 	answerAt  time.Time
 	deafUntil time.Time
@@ -57,6 +59,9 @@ func Cast() ([]*Peer, error) {
 	}
 	return append(peers, &Peer{Name: "echo"}), nil
 }
+
+// Echoes reports whether the peer plays back what it hears.
+func (p *Peer) Echoes() bool { return p.voice == nil }
 
 // Ear is where the peer's client must send received speech.
 func (p *Peer) Ear() audio.Sink { return &p.ear }
@@ -90,19 +95,27 @@ func (p *Peer) Serve(c commands, events <-chan client.Event) {
 func (p *Peer) react(e client.Event) {
 	switch e := e.(type) {
 	case client.CallIncoming:
-		p.ringing, p.answerAt = e.Call, time.Now().Add(p.ringFor)
-		p.ear.take()
+		if p.ear.take(); e.Group == "" {
+			p.ringing, p.answerAt = e.Call, time.Now().Add(p.ringFor)
+		} else {
+			p.caller = e.From
+		}
 	case client.CallEstablished:
-		p.call, p.ringing, p.deafUntil = e.CallInfo, 0, time.Time{}
-		p.greet()
+		if e.Group == "" {
+			p.ringing, p.deafUntil = 0, time.Time{}
+		}
+		*p.slot(e.CallInfo) = e.CallInfo
+		p.greet(e.CallInfo)
 	case client.CallUpdated:
-		upgraded := e.Emergency && !p.call.Emergency
-		if p.call = e.CallInfo; upgraded {
-			p.greet()
+		call := p.slot(e.CallInfo)
+		upgraded := e.Emergency && !call.Emergency
+		if *call = e.CallInfo; upgraded {
+			p.greet(e.CallInfo)
 		}
 	case client.SpeechEnded:
-		if e.Call == p.call.Call && p.call.Floor {
-			p.reply()
+		// In a group, peers who replied to each other would never stop.
+		if e.Call == p.call.Call && p.call.Floor || e.Call == p.group.Call && e.From == p.caller {
+			p.reply(e.Call)
 		}
 	case client.CallEnded:
 		if e.Call == p.ringing {
@@ -112,6 +125,14 @@ func (p *Peer) react(e client.Event) {
 			p.call = client.CallInfo{}
 		}
 	}
+}
+
+// slot returns where a call of that kind is remembered.
+func (p *Peer) slot(call client.CallInfo) *client.CallInfo {
+	if call.Group != "" {
+		return &p.group
+	}
+	return &p.call
 }
 
 func (p *Peer) answerIfDue() {
@@ -129,30 +150,30 @@ func (p *Peer) replyAtPause() {
 	case time.Now().Before(p.deafUntil):
 		p.ear.take()
 	case p.ear.paused():
-		p.reply()
+		p.reply(p.call.Call)
 	}
 }
 
-func (p *Peer) greet() {
+func (p *Peer) greet(call client.CallInfo) {
 	switch {
-	case p.voice == nil:
-	case p.call.Emergency:
-		p.say(p.voice.emergency)
+	case p.Echoes():
+	case call.Emergency:
+		p.say(call.Call, p.voice.emergency)
 	default:
-		p.say(p.voice.greeting)
+		p.say(call.Call, p.voice.greeting)
 	}
 }
 
-func (p *Peer) reply() {
+func (p *Peer) reply(id client.CallID) {
 	heard := p.ear.take()
-	if p.voice != nil {
-		p.say(p.voice.reply)
+	if !p.Echoes() {
+		p.say(id, p.voice.reply)
 	} else if len(heard) > 0 {
-		p.say(heard)
+		p.say(id, heard)
 	}
 }
 
-func (p *Peer) say(samples []int16) {
+func (p *Peer) say(id client.CallID, samples []int16) {
 	p.deafUntil = time.Now().Add(duration(len(samples)) + ownEcho)
-	_ = p.client.Press(p.call.Call, audio.Samples(samples))
+	_ = p.client.Press(id, audio.Samples(samples))
 }

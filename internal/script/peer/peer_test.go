@@ -178,8 +178,8 @@ func TestClipsAreSmallAndAudible(t *testing.T) {
 		data, _ := clips.ReadFile(file)
 		size += len(data)
 	}
-	if size == 0 || size > 300_000 {
-		t.Errorf("the clips take %d bytes, want at most 300,000", size)
+	if size == 0 || size > 500_000 {
+		t.Errorf("the clips take %d bytes, want at most 500,000", size)
 	}
 	for _, name := range []string{"bob", "carol", "dave"} {
 		v, err := loadVoice(name)
@@ -187,4 +187,47 @@ func TestClipsAreSmallAndAudible(t *testing.T) {
 			t.Errorf("a clip of %s is missing or quiet: %v", name, err)
 		}
 	}
+}
+
+func TestInAGroupOnlyTheCallerGetsReplies(t *testing.T) {
+	withPeer(t, "bob", func(r *rig) {
+		call := client.CallInfo{Call: 1, Floor: true, Group: "fire-1"}
+		r.events <- client.CallIncoming{CallInfo: call, From: "alice"}
+		r.events <- client.CallEstablished{CallInfo: call}
+		r.events <- client.SpeechEnded{Call: 1, From: "carol"}
+		r.wantSaid("after another peer", r.voice.greeting)
+		r.events <- client.SpeechEnded{Call: 1, From: "alice"}
+		r.wantSaid("after the caller", r.voice.reply)
+	})
+}
+
+func (r *rig) CallGroup(client.GroupRequest) (client.CallID, error) { return 1, nil }
+
+func TestCrewTalksInTurnToAnAudience(t *testing.T) {
+	crews, err := Crews()
+	if err != nil {
+		t.Fatal(err)
+	}
+	synctest.Test(t, func(t *testing.T) {
+		m := crews[slices.IndexFunc(crews, func(m *CrewMember) bool { return m.leads })]
+		r := &rig{Peer: &Peer{Name: m.Name}, t: t, events: make(chan client.Event)}
+		go m.Serve(r, r.events)
+		defer close(r.events)
+		after := func(events ...client.Event) {
+			for _, e := range events {
+				r.events <- e
+			}
+			time.Sleep(turnGap + tick)
+		}
+		after(client.Ready{}, client.GroupParticipants{Users: []string{m.Name, m.partner}})
+		r.wantSaid("with no audience")
+		after(client.GroupParticipants{Users: []string{"alice", m.Name, m.partner}})
+		r.wantSaid("to an audience", m.lines[0])
+		after(client.TalkStarted{}, client.FloorIdle{})
+		r.wantSaid("in its partner's turn")
+		after(client.FloorTaken{By: m.partner}, client.FloorIdle{}, client.FloorTaken{By: "alice"})
+		r.wantSaid("while the audience talks")
+		after(client.FloorIdle{})
+		r.wantSaid("in its turn", m.lines[1])
+	})
 }

@@ -21,13 +21,21 @@ type voice struct {
 func loadVoice(name string) (*voice, error) {
 	v := &voice{}
 	for line, samples := range map[string]*[]int16{"greeting": &v.greeting, "reply": &v.reply, "emergency": &v.emergency} {
-		data, err := clips.ReadFile("clips/" + name + "-" + line + ".wav")
-		if err == nil {
-			*samples, err = audio.ReadWAV(bytes.NewReader(data))
-		}
-		if err != nil {
-			return nil, fmt.Errorf("the %s of %s: %w", line, name, err)
+		var err error
+		if *samples, err = loadClip(name + "-" + line); err != nil {
+			return nil, err
 		}
 	}
 	return v, nil
+}
+
+func loadClip(name string) (samples []int16, err error) {
+	data, err := clips.ReadFile("clips/" + name + ".wav")
+	if err == nil {
+		samples, err = audio.ReadWAV(bytes.NewReader(data))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the clip %s: %w", name, err)
+	}
+	return samples, nil
 }
