@@ -1,8 +1,3 @@
-// Package location reads and writes the Report of
-// application/vnd.3gpp.mcptt-location-info+xml (TS 24.379 annex F.3), which
-// goes with an emergency alert.
-//
-// Send the Part of a [Report]; use [From] on a received message.
 package location
 
 import (
@@ -16,43 +11,52 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
 )
 
-const namespace = "urn:3gpp:ns:mcpttLocationInfo:1.0"
-
 // Report says where a client is.
 type Report struct {
 	Emergency bool
-	ID        string // of the request that this answers, if any
-	Point     *Point // nil if the position is unknown or encrypted
+	ID        string   // of the request that this answers, if any
+	Point     *Point   // nil if the position is unknown or encrypted
+	Triggers  []string // the IDs of the triggers that caused it
 }
 
 // Parse reads a document that holds a Report.
 func Parse(data []byte) (Report, error) {
-	root, err := xmldoc.Parse(data, "location-info")
+	d, err := ParseDocument(data)
 	if err != nil {
-		return Report{}, fmt.Errorf("location: %w", err)
+		return Report{}, err
 	}
-	node := root.Find("Report")
-	if node == nil {
+	if d.Report == nil {
 		return Report{}, errors.New("location: there is no <Report>")
 	}
-	r := Report{
+	return *d.Report, nil
+}
+
+func readReport(node *xmldoc.Element) (*Report, error) {
+	r := &Report{
 		Emergency: strings.EqualFold(node.Attr("ReportType"), "Emergency"),
 		ID:        text.Printable(node.Attr("ReportID")),
+	}
+	for _, trigger := range node.All("TriggerId") {
+		if trigger.Text != "" {
+			r.Triggers = append(r.Triggers, text.Printable(trigger.Text))
+		}
 	}
 	point := node.Find("CurrentLocation", "CurrentCoordinate")
 	if point == nil || len(point.Descendants("EncryptedData")) > 0 {
 		return r, nil
 	}
-	latitude, err := readCoordinate(point, "latitude")
+	p, err := readPoint(point)
+	r.Point = &p
+	return r, err
+}
+
+func readPoint(node *xmldoc.Element) (Point, error) {
+	latitude, err := readCoordinate(node, "latitude")
 	if err != nil {
-		return Report{}, err
+		return Point{}, err
 	}
-	longitude, err := readCoordinate(point, "longitude")
-	if err != nil {
-		return Report{}, err
-	}
-	r.Point = new(decodePoint(latitude, longitude))
-	return r, nil
+	longitude, err := readCoordinate(node, "longitude")
+	return decodePoint(latitude, longitude), err
 }
 
 func readCoordinate(point *xmldoc.Element, name string) (uint32, error) {
@@ -62,7 +66,7 @@ func readCoordinate(point *xmldoc.Element, name string) (uint32, error) {
 	}
 	code, err := strconv.ParseUint(value, 10, 24)
 	if err != nil {
-		return 0, fmt.Errorf("location: %s %.20q is not a number of three bytes", name, value)
+		return 0, fmt.Errorf("%s %.20q is not a number of three bytes", name, value)
 	}
 	return uint32(code), nil
 }
@@ -72,15 +76,22 @@ func readCoordinate(point *xmldoc.Element, name string) (uint32, error) {
 func (r Report) Marshal() []byte {
 	current := xmldoc.New("CurrentLocation")
 	if r.Point != nil && r.Point.Validate() == nil {
-		latitude, longitude := r.Point.encode()
-		current.Add(xmldoc.New("CurrentCoordinate", coordinate("longitude", longitude), coordinate("latitude", latitude)))
+		current.Add(r.Point.element("CurrentCoordinate"))
 	}
 	reportType := "NonEmergency"
 	if r.Emergency {
 		reportType = "Emergency"
 	}
-	report := xmldoc.New("Report", current).With("ReportID", r.ID).With("ReportType", reportType)
-	return xmldoc.New("location-info", report).With("xmlns", namespace).Marshal()
+	report := xmldoc.New("Report").With("ReportID", r.ID).With("ReportType", reportType)
+	for _, id := range r.Triggers {
+		report.Add(xmldoc.Leaf("TriggerId", id))
+	}
+	return marshal(report.Add(current))
+}
+
+func (p Point) element(name string) *xmldoc.Element {
+	latitude, longitude := p.encode()
+	return xmldoc.New(name, coordinate("longitude", longitude), coordinate("latitude", latitude))
 }
 
 func coordinate(name string, code uint32) *xmldoc.Element {
@@ -90,7 +101,7 @@ func coordinate(name string, code uint32) *xmldoc.Element {
 // Part returns the document as a body.
 func (r Report) Part() body.Part { return body.Part{Type: body.LocationInfo, Data: r.Marshal()} }
 
-// From reads the document among a message's bodies, if there is one.
+// From reads the Report among a message's bodies, if there is one.
 func From(parts body.Parts) (r Report, found bool, err error) {
 	return body.Extract(parts, body.LocationInfo, Parse)
 }

@@ -13,3 +13,13 @@ func TestInteropReportsMatchTheSchema(t *testing.T) {
 		wiretest.Equal(t, wiretest.SchemaFaults(t, "mcptt-location-info.xsd", r.Marshal()), "")
 	}
 }
+
+func TestInteropConfigurationsAndRequestsMatchTheSchema(t *testing.T) {
+	unfit := Configuration{Normal: &Content{}, Triggers: []Trigger{{Kind: Periodic}, {Kind: EnterArea}, {Kind: "other"}}}
+	for _, document := range [][]byte{
+		fullConfiguration().Marshal(), Configuration{}.Marshal(), unfit.Marshal(),
+		Request{"1"}.Marshal(), Request{}.Marshal(), Report{Triggers: []string{"a", "b"}}.Marshal(),
+	} {
+		wiretest.Equal(t, wiretest.SchemaFaults(t, "mcptt-location-info.xsd", document), "")
+	}
+}

@@ -96,7 +96,7 @@ type Info struct {
 	ForwardingOriginalTarget string // forwarding-target-orig-id
 
 	// Ad hoc groups.
-	ParticipantCriteria    string // call-participants-criterias
+	ParticipantCriteria    string
 	PreconfiguredGroupID   string
 	AdhocAlertGroup        Flag // adhoc-grp-emg-alert-grp-ind
 	AdhocEmergency         Flag

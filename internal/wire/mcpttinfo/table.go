@@ -101,7 +101,7 @@ func (i *Info) extensions() []element {
 		{"forwarding-target-is-functional-alias", plain, &i.ForwardingTargetIsAlias},
 		{"forwarding-target-orig-id", plain, words(&i.ForwardingOriginalTarget)},
 
-		{"call-participants-criterias", plain, words(&i.ParticipantCriteria)},
+		{"call-participants-criterias", plain, words(&i.ParticipantCriteria)}, //nolint:misspell // the schema's spelling
 		{"preconfigured-group-id", plain, words(&i.PreconfiguredGroupID)},
 		{"adhoc-grp-emg-alert-grp-ind", plain, &i.AdhocAlertGroup},
 		{"adhoc-emergency-ind", plain, &i.AdhocEmergency},
