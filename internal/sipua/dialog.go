@@ -53,12 +53,15 @@ type Dialog struct {
 	inviting *Invitation // our re-INVITE, before its final response
 	waiting  []func()    // our re-INVITEs and BYE, until those three are nil
 	session  sessionTimer
+
+	provisionals provisionals
+	release      func() // of the peer's quota, if the peer began the dialog
 }
 
 func (e *Endpoint) newServerDialog(in *Incoming) *Dialog {
 	d := &Dialog{
 		Flow: in.Flow, e: e, id: in.dialogID(), remoteCSeq: in.cseq(), pending: in,
-		path: in.returnPath(),
+		path: in.returnPath(), release: e.usage.dialogs.hold(in.Flow.Remote.Addr()),
 	}
 	d.id.localTag = in.tag
 	d.learn(in.Message)
@@ -133,17 +136,20 @@ func (e *Endpoint) FindDialog(targetDialog string) *Dialog {
 }
 
 func (d *Dialog) receive(in *Incoming) {
-	if in.cseq() < d.remoteCSeq {
+	// A PRACK and the request after it may overtake one another.
+	if in.cseq() < d.remoteCSeq && in.Method != "PRACK" {
 		in.Respond(500, Message{}) // RFC 3261 12.2.2
 		return
 	}
-	d.remoteCSeq = in.cseq()
+	d.remoteCSeq = max(d.remoteCSeq, in.cseq())
 	offers := in.Method == "INVITE" || in.Method == "UPDATE" && len(in.Body) > 0
 	switch {
 	case in.Method == "BYE":
 		d.receiveBye(in)
 	case d.ended:
 		in.Respond(481, Message{})
+	case in.Method == "PRACK":
+		d.provisionals.acknowledge(in)
 	case in.Method == "OPTIONS":
 		in.Respond(200, Message{})
 	case offers && d.inviting != nil:
@@ -179,7 +185,7 @@ func (d *Dialog) receiveBye(bye *Incoming) {
 	tell := d.confirmed && !d.ended
 	d.ended = true
 	if d.pending != nil {
-		d.pending.withdraw(bye) // RFC 3261 15.1.2
+		d.pending.withdraw(487, bye) // RFC 3261 15.1.2
 	}
 	d.forget()
 	if tell {
@@ -243,7 +249,7 @@ func (d *Dialog) proceed() {
 // Send makes a request other than INVITE and BYE. done, which may be nil, gets
 // the final response.
 func (d *Dialog) Send(method string, m Message, done func(*Response)) {
-	d.e.send(d.Flow, d.path, method, m, done)
+	d.e.newExchange(d.Flow, d.path, method, m, done).begin()
 }
 
 // Bye ends the dialog, unless it has ended. done, which may be nil, is called
@@ -282,11 +288,24 @@ func (d *Dialog) fail(err error) {
 	}
 }
 
+// spoil ends a dialog that its owner has accepted, though no 2xx went out.
+func (d *Dialog) spoil(err error) {
+	d.e.loop.Post(func() {
+		if d.Handler.Ended != nil {
+			d.Handler.Ended(nil, err)
+		}
+	})
+}
+
 func (d *Dialog) forget() {
 	d.ended = true
 	d.resend.Stop()
 	d.session.timer.Stop()
+	d.provisionals.timer.Stop()
 	d.pending, d.unacked, d.inviting = nil, nil, nil
+	if d.release != nil {
+		d.release()
+	}
 	if d.e.dialogs[d.id] == d {
 		delete(d.e.dialogs, d.id)
 	}

@@ -1,6 +1,6 @@
 // Package sipua is the SIP user agent that the client and the lab share:
-// flows, dialogs, session timers, digest and refreshes, on sipgo's parser and
-// transactions.
+// flows over UDP, TCP and TLS, dialogs, session timers, reliable provisional
+// responses, digest, keep-alives and refreshes, on sipgo's parser and transactions.
 //
 // Start a [Loop], then [Listen]. [Endpoint.Send] and [Endpoint.Invite] make
 // requests, and Options.OnRequest receives them as [Incoming]. Either way an

@@ -63,7 +63,7 @@ func TestALargeRequestTriesTCPFirst(t *testing.T) {
 		t.Errorf("it came by %s with %d bytes", in.Flow, len(in.Body[0].Data))
 	}
 	onlyUDP := newAgent(t, Options{})
-	onlyUDP.transport.tcp.Close()
+	onlyUDP.transport().tcp.Close()
 	a.do(func() { a.Send(Flow{Remote: onlyUDP.Addr()}, large, nil) })
 	if in := receive(t, onlyUDP.requests); in.Flow.TCP || len(in.Body[0].Data) != 40000 {
 		t.Errorf("it came by %s with %d bytes", in.Flow, len(in.Body[0].Data))

@@ -3,7 +3,8 @@ package sipua
 import (
 	"errors"
 	"fmt"
-	"slices"
+	"net/netip"
+	"strconv"
 	"strings"
 	"time"
 
@@ -26,26 +27,32 @@ type path struct {
 	cseq     uint32
 }
 
-func newPath(r Request) *path {
+func (e *Endpoint) routeOf(r Request) []string {
+	if r.Route != nil || r.Method == "REGISTER" {
+		return r.Route
+	}
+	return e.route
+}
+
+func newPath(r Request, routes []string) *path {
 	if r.To == "" {
 		r.To = r.URI
 	}
-	return &path{callID: NewToken() + NewToken(), from: "<" + r.From + ">;tag=" + NewToken(), to: "<" + r.To + ">", target: r.URI}
+	return &path{callID: NewToken() + NewToken(), from: "<" + r.From + ">;tag=" + NewToken(), to: "<" + r.To + ">", target: r.URI, routes: routes}
 }
 
 // Send makes a request other than INVITE outside a dialog. done, which may be
 // nil, gets the final response.
 func (e *Endpoint) Send(flow Flow, r Request, done func(*Response)) {
-	e.send(flow, newPath(r), r.Method, r.Message, done)
+	e.newExchange(flow, newPath(r, e.routeOf(r)), r.Method, r.Message, done).begin()
 }
 
-func (e *Endpoint) send(flow Flow, p *path, method string, m Message, done func(*Response)) {
-	x := &exchange{e: e, path: p, method: method, message: m, wanted: flow, handle: func(r *Response) {
+func (e *Endpoint) newExchange(flow Flow, p *path, method string, m Message, done func(*Response)) *exchange {
+	return &exchange{e: e, path: p, method: method, message: m, wanted: flow, handle: func(r *Response) {
 		if r.Status >= 200 && done != nil {
 			done(r)
 		}
 	}}
-	x.start()
 }
 
 // exchange is one client transaction. A challenge, or a fall back from TCP,
@@ -56,7 +63,9 @@ type exchange struct {
 	method      string
 	message     Message
 	wanted      Flow
-	credentials []Header
+	content     content // of message, the same in each transaction
+	oneHop      bool
+	credentials []credential
 	challenges  int
 	started     func(*exchange) // optional: each transaction as it begins
 	handle      func(*Response) // provisional responses, then one final one
@@ -67,6 +76,7 @@ type exchange struct {
 	cseq     uint32
 	tx       *sip.ClientTx
 	finished bool
+	silenced bool // not even a failure that is already queued is told
 }
 
 func (x *exchange) start() {
@@ -99,22 +109,28 @@ func (x *exchange) request() (*sip.Request, error) {
 	}
 	req := sip.NewRequest(sip.RequestMethod(x.method), target)
 	req.SetTransport(x.flow.Transport())
-	m := Message{Body: x.message.Body}.
-		With("Via", fmt.Sprintf("SIP/2.0/%s %s;branch=%s;rport", x.flow.Transport(), x.e.Addr(), x.branch)).
-		With("Max-Forwards", "70")
+	hops := "70"
+	if x.oneHop {
+		hops = "0"
+	}
+	m := Message{}.
+		With("Via", fmt.Sprintf("SIP/2.0/%s %s;branch=%s;rport", x.flow.Transport(), withoutZone(x.e.sentBy(x.flow)), x.branch)).
+		With("Max-Forwards", hops)
 	for _, route := range p.routes {
 		m = m.With("Route", route)
 	}
 	m = m.With("From", p.from).With("To", p.to).With("Call-ID", p.callID).With("CSeq", fmt.Sprint(x.cseq, " ", x.method))
-	m.Headers = slices.Concat(m.Headers, x.credentials, x.message.Headers)
-	m.writeTo(req)
+	for _, c := range x.credentials {
+		m = m.With(c.Name, c.Value)
+	}
+	x.content.writeTo(req, m)
 	return req, nil
 }
 
 func (x *exchange) transact(req *sip.Request, err error) {
 	e := x.e
 	if err == nil {
-		x.tx = sip.NewClientTx(x.key(), req, flowConn{e.transport, x.flow}, e.quiet)
+		x.tx = sip.NewClientTx(x.key(), req, flowConn{e.transport(), x.flow}, e.quiet)
 		x.tx.OnTerminate(func(_ string, err error) { e.loop.Post(func() { x.terminated(err) }) })
 		if err = x.tx.Init(); err != nil {
 			err = fmt.Errorf("cannot send to %s: %w", x.flow, err)
@@ -146,22 +162,37 @@ func (x *exchange) key() string { return x.branch + x.method }
 func (x *exchange) receive(res *sip.Response) {
 	// A response whose body is unreadable counts as one without.
 	m, _ := readMessage(res.Headers(), res.Body())
-	r := &Response{Status: res.StatusCode, Reason: text.Printable(res.Reason), Message: m}
+	r := &Response{Status: res.StatusCode, Reason: text.Printable(res.Reason), Seen: seenAt(res.Via()), Message: m}
 	switch {
-	case r.Status < 100 || r.Status > 699:
+	case r.Status < 100 || r.Status > 699 || x.silenced:
 	case !x.finished:
 		x.finished = r.Status >= 200
 		x.tx.Receive(res)
 		if x.answerChallenge(r) {
 			x.retry()
 		} else {
-			x.handle(r)
+			x.deliver(r)
 		}
 	case r.OK() && x.repeated != nil:
 		x.repeated(r)
 	case r.Status >= 300 && x.method == "INVITE":
 		go x.tx.Receive(res) // it waits before it repeats the ACK
 	}
+}
+
+// seenAt reads what a neighbour has added to our Via (RFC 3581 4).
+func seenAt(via *sip.ViaHeader) netip.AddrPort {
+	host, ok := via.Params.Get("received")
+	if !ok {
+		host = via.Host
+	}
+	rport, _ := via.Params.Get("rport")
+	addr, addrErr := netip.ParseAddr(strings.Trim(host, "[]"))
+	port, portErr := strconv.ParseUint(rport, 10, 16)
+	if addrErr != nil || portErr != nil || addr.Zone() != "" {
+		return netip.AddrPort{}
+	}
+	return netip.AddrPortFrom(addr.Unmap(), uint16(port))
 }
 
 func (x *exchange) terminated(err error) {
@@ -178,8 +209,24 @@ func (x *exchange) terminated(err error) {
 func (x *exchange) timeOut() { x.fail(408, fmt.Errorf("no response from %s", x.flow)) }
 
 func (x *exchange) fail(status int, err error) {
+	x.conclude(&Response{Status: status, Reason: ReasonPhrase(status), Err: err})
+}
+
+// conclude ends the exchange with a response of our own making.
+func (x *exchange) conclude(r *Response) {
+	if x.silenced {
+		return
+	}
 	x.finished = true
-	x.handle(&Response{Status: status, Reason: ReasonPhrase(status), Err: err})
+	x.handle(r)
+}
+
+// silence is abandon for an owner that has moved on. x may be nil.
+func (x *exchange) silence() {
+	if x != nil {
+		x.silenced = true
+		x.abandon()
+	}
 }
 
 // abandon ends the transaction without telling the handler.

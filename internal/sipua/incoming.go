@@ -13,7 +13,7 @@ import (
 )
 
 // extensions are the option tags that a request may require of us.
-var extensions = []string{"timer", "multiple-refer", "norefersub", "tdialog", "recipient-list-invite"}
+var extensions = []string{"timer", "100rel", "multiple-refer", "norefersub", "tdialog", "recipient-list-invite"}
 
 // Incoming is a received request, and the means to respond to it.
 type Incoming struct {
@@ -24,20 +24,23 @@ type Incoming struct {
 	ViaPort uint16 // where the sender says that it listens
 
 	// OnCancel, if set, is called when an INVITE is withdrawn before its final
-	// response, with the CANCEL or the BYE that did it. The 487 has been sent.
+	// response, with the CANCEL or the BYE that did it, or with the INVITE if a
+	// PRACK never came. The final response has been sent.
 	OnCancel func(by *Incoming)
 	// OnAck, if set, is called when the 2xx to an INVITE is acknowledged.
 	OnAck func(ack Message)
 
 	e        *Endpoint
 	request  *sip.Request
-	tx       *sip.ServerTx
+	tx       *sip.ServerTx // nil while the request is not admitted
+	back     flowConn
+	weight   int // in the quota of transactions
 	dialog   *Dialog
 	tag      string // for the To header, if it has none
 	answered bool
 }
 
-func (e *Endpoint) receiveRequest(req *sip.Request, flow Flow) {
+func (e *Endpoint) receiveRequest(req *sip.Request, flow Flow, size int) {
 	key, err := sip.ServerTxKeyMake(req)
 	if err != nil {
 		return
@@ -51,15 +54,26 @@ func (e *Endpoint) receiveRequest(req *sip.Request, flow Flow) {
 	in := &Incoming{
 		Method: string(req.Method), URI: text.Printable(req.Recipient.String()),
 		From: field.URI(m.Get("From")), To: field.URI(m.Get("To")), Message: m,
-		Flow: flow, ViaPort: uint16(req.Via().Port), e: e, request: req, tag: NewToken(),
+		Flow: flow, ViaPort: uint16(req.Via().Port), e: e, request: req, tag: NewToken(), weight: 1 + size/transactionSize,
 	}
 	if in.ViaPort == 0 {
 		in.ViaPort = 5060
 	}
 	if req.IsAck() {
 		if d := e.dialogs[in.dialogID()]; d != nil {
+			_ = in.open() // it cannot be refused, but loses its body
 			d.receiveAck(in)
 		}
+		return
+	}
+	in.findWayBack()
+	// These refusals leave no state behind (RFC 3261 8.2.7).
+	if e.opts.Admit != nil && !e.opts.Admit(in) {
+		in.Respond(403, Message{})
+		return
+	}
+	if !e.usage.admit(in) {
+		in.Respond(503, Message{}.With("Retry-After", formatSeconds(rateWindow)))
 		return
 	}
 	in.begin(key)
@@ -67,8 +81,6 @@ func (e *Endpoint) receiveRequest(req *sip.Request, flow Flow) {
 		return slices.Contains(extensions, strings.ToLower(tag))
 	})
 	switch {
-	case e.opts.Admit != nil && !e.opts.Admit(in):
-		in.Respond(403, Message{})
 	case in.From == "" || in.To == "" || m.Get("Call-ID") == "" || req.CSeq().MethodName != req.Method:
 		in.badRequest("From, To, Call-ID or CSeq is missing or wrong")
 	case bodyErr != nil && in.Method != "BYE":
@@ -82,16 +94,27 @@ func (e *Endpoint) receiveRequest(req *sip.Request, flow Flow) {
 	case in.intervalTooSmall():
 		in.Respond(422, Message{}.With("Min-SE", formatSeconds(e.opts.MinSE)))
 	default:
-		e.dispatch(in)
+		if refusal := in.open(); refusal != nil {
+			in.Respond(refusal.Status, refusal.message())
+		} else {
+			e.dispatch(in)
+		}
 	}
 }
 
-// begin starts the server transaction.
-func (in *Incoming) begin(key string) {
-	e, req := in.e, in.request
+// SentBy reports whether the request came from a server's address. Port 0 is
+// any. A connection that the server opened has any source port, so there its
+// Via must name the server's.
+func (in *Incoming) SentBy(server netip.AddrPort) bool {
+	from, port := in.Flow.Remote, server.Port()
+	return server.Addr() == from.Addr() && (port == 0 || port == from.Port() || in.Flow.TCP && port == in.ViaPort)
+}
+
+// findWayBack follows RFC 3261 18.2.1 and 18.2.2, and RFC 3581 4.
+func (in *Incoming) findWayBack() {
+	req := in.request
 	req.SetTransport(in.Flow.Transport())
 	req.SetSource(in.Flow.Remote.String())
-	// RFC 3261 18.2.1 and 18.2.2, RFC 3581 4.
 	back, via := in.Flow, req.Via()
 	symmetric := via.Params.Has("rport")
 	if symmetric {
@@ -99,12 +122,19 @@ func (in *Incoming) begin(key string) {
 	} else if !back.TCP {
 		back.Remote = netip.AddrPortFrom(back.Remote.Addr(), in.ViaPort)
 	}
-	if source := back.Remote.Addr().String(); symmetric || strings.Trim(via.Host, "[]") != source {
+	if source := back.Remote.Addr().WithZone("").String(); symmetric || strings.Trim(via.Host, "[]") != source {
 		via.Params.Add("received", source)
 	}
-	in.tx = sip.NewServerTx(key, req, flowConn{e.transport, back}, e.quiet)
+	in.back = flowConn{in.e.transport(), back}
+}
+
+// begin starts the server transaction.
+func (in *Incoming) begin(key string) {
+	e := in.e
+	in.tx = sip.NewServerTx(key, in.request, in.back, e.quiet)
 	in.tx.OnTerminate(func(string, error) {
 		e.loop.Post(func() {
+			e.usage.transactions.give(in.Flow.Remote.Addr(), in.weight)
 			if e.incoming[key] == in {
 				delete(e.incoming, key)
 			}
@@ -123,7 +153,7 @@ func (e *Endpoint) dispatch(in *Incoming) {
 		e.subscriptions[id.local()].receiveNotify(in)
 	case in.Method == "SUBSCRIBE" && e.notifiers[id] != nil:
 		e.notifiers[id].refresh(in)
-	case id.localTag != "" || in.Method == "BYE" || in.Method == "UPDATE" || in.Method == "INFO" || in.Method == "NOTIFY":
+	case id.localTag != "" || slices.Contains([]string{"BYE", "UPDATE", "PRACK", "INFO", "NOTIFY"}, in.Method):
 		in.Respond(481, Message{})
 	case in.Method == "OPTIONS":
 		in.Respond(200, Message{})
@@ -144,14 +174,14 @@ func (e *Endpoint) receiveCancel(cancel *Incoming, inviteKey string) {
 	}
 	cancel.tag = invite.tag
 	cancel.Respond(200, Message{})
-	invite.withdraw(cancel)
+	invite.withdraw(487, cancel)
 }
 
-func (in *Incoming) withdraw(by *Incoming) {
+func (in *Incoming) withdraw(status int, by *Incoming) {
 	if in.answered {
 		return
 	}
-	in.Respond(487, Message{})
+	in.Respond(status, Message{})
 	if in.OnCancel != nil {
 		in.OnCancel(by)
 	}
@@ -167,63 +197,6 @@ func (in *Incoming) awaitsAck() bool { return in.dialog != nil && in.dialog.unac
 
 func (in *Incoming) badRequest(why string) {
 	in.Respond(400, Message{}.With("Warning", "399 "+in.e.Addr().String()+" "+strconv.QuoteToASCII(why)))
-}
-
-// Accept answers an INVITE outside a dialog with 200, and returns the dialog.
-// m must have a Contact.
-func (in *Incoming) Accept(m Message, h DialogHandler) *Dialog {
-	in.dialog.Handler = h
-	in.Respond(200, m)
-	return in.dialog
-}
-
-// Answered reports whether the final response has been sent.
-func (in *Incoming) Answered() bool { return in.answered }
-
-// Respond sends a response, unless the final one has been sent. Within a
-// dialog, a 18x or 2xx to INVITE or UPDATE gets the dialog's Contact if m has none.
-func (in *Incoming) Respond(status int, m Message) {
-	if in.answered {
-		return
-	}
-	in.answered = status >= 200
-	head := Message{}
-	to := in.Get("To")
-	if tagOf(to) == "" && status > 100 {
-		to += ";tag=" + in.tag
-	}
-	offerAnswer := in.dialog != nil && (in.Method == "INVITE" || in.Method == "UPDATE")
-	if offerAnswer && status > 100 && status < 300 {
-		for _, route := range in.Lines("Record-Route") {
-			head = head.With("Record-Route", route)
-		}
-		m = in.dialog.withContact(m)
-		if in.answered {
-			m = in.dialog.answerSessionTimer(in, m)
-		}
-	}
-	if status == 405 || status == 200 && (in.Method == "INVITE" || in.Method == "OPTIONS") {
-		m = m.With("Allow", in.e.allowed())
-	}
-	head = head.With("From", in.Get("From")).With("To", to).With("Call-ID", in.Get("Call-ID")).With("CSeq", in.Get("CSeq"))
-	m.Headers = append(head.Headers, m.Headers...)
-
-	res := sip.NewResponse(status, ReasonPhrase(status))
-	sip.CopyHeaders("Via", in.request, res)
-	m.writeTo(res)
-	in.transmit(res)
-	if offerAnswer && in.Method == "INVITE" && in.answered {
-		in.dialog.responded(in, res)
-	}
-}
-
-// transmit hands a response to the transaction. If it cannot be sent, the peer
-// times out as after a loss, and so does our wait for an ACK.
-func (in *Incoming) transmit(res *sip.Response) {
-	_ = in.tx.Respond(res)
-	if res.IsCancel() { // sipgo sends this past the transaction, which would never end
-		in.tx.Terminate()
-	}
 }
 
 func tagOf(header string) string {

@@ -39,12 +39,13 @@ type Invitation struct {
 	cancelled  bool
 	finished   bool
 	giveUp     *Timer
+	forks      map[string]*fork  // by the peer's tag
 	acks       map[string]func() // by the peer's tag: sends the ACK of its 2xx
 }
 
 // Invite starts a dialog. r must have a Contact; its Method is ignored.
 func (e *Endpoint) Invite(flow Flow, r Request, h InviteHandler) *Invitation {
-	inv := &Invitation{e: e, handler: h, message: r.Message, path: newPath(r), flow: flow, interval: e.opts.SessionExpires}
+	inv := &Invitation{e: e, handler: h, message: r.Message, path: newPath(r, e.routeOf(r)), flow: flow, interval: e.opts.SessionExpires}
 	inv.send()
 	return inv
 }
@@ -83,11 +84,11 @@ func (inv *Invitation) send() {
 		m = withSessionTimer(m, inv.interval, "", inv.minSE)
 	}
 	x := &exchange{
-		e: inv.e, path: inv.path, method: "INVITE", message: m, wanted: inv.flow,
-		started: func(x *exchange) { inv.current, inv.proceeding = x, false },
+		e: inv.e, path: inv.path, method: "INVITE", message: m.With("Supported", "100rel"), wanted: inv.flow,
+		started: func(x *exchange) { inv.current, inv.proceeding, inv.forks = x, false, map[string]*fork{} },
 		handle:  inv.receive, repeated: inv.repeated,
 	}
-	x.start()
+	x.begin()
 }
 
 func (inv *Invitation) receive(r *Response) {
@@ -125,7 +126,7 @@ func (inv *Invitation) provisional(r *Response) {
 			inv.sendCancel()
 		}
 	}
-	if r.Status > 100 && inv.handler.Progress != nil {
+	if r.Status > 100 && inv.prack(r) && inv.handler.Progress != nil {
 		inv.handler.Progress(r)
 	}
 }
@@ -169,6 +170,7 @@ func (inv *Invitation) accept(r *Response) *Dialog {
 			inv.e.dialogs[d.id] = d
 		}
 	}
+	inv.inherit(d, r)
 	d.learn(r.Message)
 	d.adoptSessionTimer(r)
 	inv.acknowledge(d)
@@ -186,7 +188,7 @@ func (inv *Invitation) acknowledge(d *Dialog) {
 	req, err := ack.request()
 	send := func() {
 		if err == nil {
-			_ = inv.e.transport.send(x.flow, req)
+			_ = inv.e.transport().send(x.flow, req)
 		}
 	}
 	if inv.acks == nil {
@@ -202,8 +204,11 @@ func (inv *Invitation) repeated(r *Response) {
 		send()
 	} else if inv.within == nil {
 		fork := newClientDialog(inv.current, r)
+		inv.inherit(fork, r)
 		inv.acknowledge(fork)
 		fork.Bye(Message{}, nil)
+	} else {
+		inv.acknowledge(inv.within)
 	}
 }
 

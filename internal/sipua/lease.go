@@ -1,6 +1,7 @@
 package sipua
 
 import (
+	"slices"
 	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/body"
@@ -23,6 +24,9 @@ type Lease struct {
 	expires time.Duration
 	handler LeaseHandler
 
+	current   *exchange
+	bound     string    // the Contact that the server last accepted
+	lapses    time.Time // by the wall clock, which runs on through a suspend
 	etag      string
 	notified  uint32 // the CSeq of the latest NOTIFY
 	held      bool
@@ -48,6 +52,7 @@ type LeaseHandler struct {
 // Lease sends r, a REGISTER, PUBLISH or SUBSCRIBE, with the given Expires.
 func (e *Endpoint) Lease(flow Flow, r Request, expires time.Duration, h LeaseHandler) *Lease {
 	l := &Lease{e: e, flow: flow, request: r, expires: expires, handler: h, backoff: firstRetry}
+	e.leases[l] = true
 	l.restart()
 	l.Renew()
 	return l
@@ -72,13 +77,60 @@ func (l *Lease) send(m Message, expires time.Duration, done func(*Response)) {
 	if l.etag != "" {
 		m = m.With("SIP-If-Match", l.etag)
 	}
-	l.e.send(l.flow, l.path, l.request.Method, m, done)
+	if l.bound != "" && l.bound != l.contact() && l.request.Method == "REGISTER" {
+		m = m.With("Contact", "<"+l.bound+">;expires=0")
+	}
+	if tagOf(l.path.to) == "" {
+		l.path.routes = l.e.routeOf(l.request)
+	}
+	x := l.e.newExchange(l.flow, l.path, l.request.Method, m, done)
+	x.started = func(x *exchange) { l.current = x }
+	x.begin()
 }
+
+// Lapsed reports whether the time that the server last granted has run out.
+func (l *Lease) Lapsed() bool { return time.Now().After(l.lapses) }
+
+// Pause gives up the request under way, and makes no other until Renew or Move.
+func (l *Lease) Pause() {
+	if l.ended != nil {
+		return
+	}
+	l.timer.Stop()
+	if l.busy {
+		l.current.silence()
+	}
+	l.busy, l.again = false, false
+}
+
+// Move renews a registration now, by the given flow and Route headers, and with
+// our present address in its Contact.
+func (l *Lease) Move(flow Flow, route []string) {
+	l.Pause()
+	l.move(flow)
+	l.request.Route = route
+	l.Renew()
+}
+
+// move takes a flow and our present address, and reports whether either is new.
+func (l *Lease) move(flow Flow) (changed bool) {
+	changed, l.flow = l.flow != flow, flow
+	l.request.Headers = slices.Clone(l.request.Headers)
+	for i, h := range l.request.Headers {
+		if h.Name == "Contact" {
+			l.request.Headers[i].Value = l.e.recontact(h.Value, flow)
+			changed = changed || l.request.Headers[i] != h
+		}
+	}
+	return changed
+}
+
+func (l *Lease) contact() string { return field.URI(l.request.Get("Contact")) }
 
 func (l *Lease) renewed(r *Response) {
 	l.busy, l.held = false, r.OK() && !l.abandoned
 	if l.held {
-		l.etag = r.Get("SIP-ETag")
+		l.etag, l.bound = r.Get("SIP-ETag"), l.contact()
 	}
 	stale := l.subscribes() && l.followSubscription(r)
 	switch minimum, _ := r.Seconds("Min-Expires"); {
@@ -93,6 +145,7 @@ func (l *Lease) renewed(r *Response) {
 	case l.held:
 		// TS 24.229 5.1.1.4.1: at half time, or 600 s before the end if that is later.
 		granted := max(l.granted(r), time.Second)
+		l.lapses = time.Now().Round(0).Add(granted)
 		l.timer, l.backoff = l.e.loop.After(max(granted/2, granted-600*time.Second), l.Renew), firstRetry
 		l.report(r)
 	case r.Status >= 400 && r.Status < 500 && r.Status != 408 && r.Status != 480 && l.subscribes():
@@ -117,7 +170,7 @@ func (l *Lease) report(r *Response) {
 
 // granted finds our own binding among the Contacts, else reads Expires.
 func (l *Lease) granted(r *Response) time.Duration {
-	ours := field.Bare(field.URI(l.request.Get("Contact")))
+	ours := field.Bare(l.contact())
 	for _, contact := range r.List("Contact") {
 		value, _ := field.Param(contact, "expires")
 		if granted, ok := parseSeconds(value); ok && field.Bare(field.URI(contact)) == ours {
@@ -142,6 +195,7 @@ func (l *Lease) Abandon() (etag string) {
 func (l *Lease) End(done func()) {
 	l.timer.Stop()
 	l.ended = done
+	delete(l.e.leases, l)
 	if !l.busy || !l.held {
 		l.release()
 	}

@@ -3,6 +3,7 @@ package sipua
 import (
 	"crypto/rand"
 	"fmt"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -88,6 +89,7 @@ func formatSeconds(d time.Duration) string {
 type Request struct {
 	Method, URI string
 	From, To    string
+	Route       []string // header values; by default those of SetRoute
 	Message
 }
 
@@ -97,6 +99,10 @@ type Response struct {
 	Status int
 	Reason string
 	Err    error
+	// Auth says why a 401 or 407 was the last word, or that a 403 followed our credentials.
+	Auth error
+	// Seen is our address as the neighbour saw it, if it says so (RFC 3581).
+	Seen netip.AddrPort
 	Message
 }
 
@@ -143,9 +149,15 @@ func readMessage(headers []sip.Header, data []byte) (Message, error) {
 	return m, err
 }
 
-// writeTo appends m's headers and body to a message. A lone part's identifier
-// and disposition become headers of the message, unless m has them already.
-func (m Message) writeTo(out sip.Message) {
+// content is a Message whose body has been put into bytes.
+type content struct {
+	headers []Header
+	data    []byte
+}
+
+// encode joins the parts. A lone part's identifier and disposition become
+// headers of the message, unless m has them already.
+func (m Message) encode() content {
 	var data []byte
 	if len(m.Body) == 1 {
 		if id := m.Body[0].ID; id != "" && m.Get("Content-ID") == "" {
@@ -160,10 +172,15 @@ func (m Message) writeTo(out sip.Message) {
 		contentType, data = body.Marshal(m.Body)
 		m = m.With("Content-Type", contentType)
 	}
-	for _, h := range m.Headers {
+	return content{m.Headers, data}
+}
+
+// writeTo appends head, and then the content, to a message.
+func (c content) writeTo(out sip.Message, head Message) {
+	for _, h := range slices.Concat(head.Headers, c.headers) {
 		out.AppendHeader(sip.NewHeader(h.Name, text.Printable(h.Value)))
 	}
-	out.SetBody(data)
+	out.SetBody(c.data)
 }
 
 // reasonPhrases are those of the statuses that we send.
@@ -175,7 +192,8 @@ var reasonPhrases = map[int]string{
 	422: "Session Interval Too Small", 423: "Interval Too Brief", 469: "Bad Info Package",
 	480: "Temporarily Unavailable", 481: "Call/Transaction Does Not Exist", 486: "Busy Here",
 	487: "Request Terminated", 488: "Not Acceptable Here", 489: "Bad Event", 491: "Request Pending",
-	500: "Server Internal Error", 501: "Not Implemented", 503: "Service Unavailable", 603: "Decline",
+	500: "Server Internal Error", 501: "Not Implemented", 503: "Service Unavailable",
+	504: "Server Time-out", 603: "Decline",
 }
 
 // ReasonPhrase returns the usual words for a status.

@@ -28,6 +28,7 @@ type Notifier struct {
 	queue   []Message // the first is out
 	due     bool      // the whole state
 	ended   bool
+	release func() // of the peer's quota
 }
 
 // Notifier accepts a SUBSCRIBE outside a dialog, for at most longest. contact
@@ -37,7 +38,7 @@ func (in *Incoming) Notifier(contact string, longest time.Duration, h NotifierHa
 		Flow: in.Flow, e: in.e, id: in.dialogID(), path: in.returnPath(), handler: h, longest: longest,
 		head: Message{}.With("Contact", contact).With("Event", in.Get("Event")),
 	}
-	n.id.localTag = in.tag
+	n.id.localTag, n.release = in.tag, in.e.usage.dialogs.hold(in.Flow.Remote.Addr())
 	in.e.notifiers[n.id] = n
 	n.refresh(in)
 	return n
@@ -96,6 +97,7 @@ func (n *Notifier) end(m Message, reason string) {
 func (n *Notifier) forget() {
 	n.ended = true
 	n.timer.Stop()
+	n.release()
 	delete(n.e.notifiers, n.id)
 }
 
@@ -107,7 +109,7 @@ func (n *Notifier) enqueue(m Message) {
 }
 
 func (n *Notifier) send() {
-	n.e.send(n.Flow, n.path, "NOTIFY", n.queue[0], func(r *Response) {
+	n.e.newExchange(n.Flow, n.path, "NOTIFY", n.queue[0], func(r *Response) {
 		switch n.queue = n.queue[1:]; {
 		case !r.OK():
 			if n.queue = nil; !n.ended {
@@ -117,5 +119,5 @@ func (n *Notifier) send() {
 		case len(n.queue) > 0:
 			n.send()
 		}
-	})
+	}).begin()
 }

@@ -1,35 +1,41 @@
 package sipua
 
 import (
-	"bufio"
-	"bytes"
+	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
-	"io"
 	"net"
-	"net/netip"
 	"time"
 )
 
 const (
-	dialTimeout  = 2 * time.Second
-	writeTimeout = 5 * time.Second
-	streamQueue  = 256 // messages that may wait for a slow connection
+	dialTimeout    = 2 * time.Second  // for a request, which may yet go by UDP
+	connectTimeout = 20 * time.Second // for Connect, and for a TLS handshake
+	silentTimeout  = 40 * time.Second // for the first word on a connection that a peer opened
+	writeTimeout   = 5 * time.Second
+	streamQueue    = 4096 // messages that may wait for a slow connection
 )
 
 // errNoConnection marks a TCP connection that never came about.
 var errNoConnection = errors.New("cannot connect")
 
-// stream is a TCP connection. Its own goroutine dials and writes, so that a
-// slow peer never holds up the loop.
+// stream is a TCP or TLS connection. Its own goroutine dials and writes, so
+// that a slow peer never holds up the loop.
 type stream struct {
-	remote netip.AddrPort
-	out    chan []byte
+	flow  Flow
+	life  context.Context
+	end   context.CancelFunc
+	wake  chan struct{}
+	ready chan struct{} // closed once state or err is set
+	state *tls.ConnectionState
+	err   error
+	queue [][]byte // under the transport's mutex
 }
 
-func (t *transport) accept() {
+func (t *transport) accept(listener *net.TCPListener) {
 	for {
-		conn, err := t.tcp.AcceptTCP()
+		conn, err := listener.AcceptTCP()
 		if err != nil {
 			select {
 			case <-t.closing.Done():
@@ -38,146 +44,147 @@ func (t *transport) accept() {
 				continue
 			}
 		}
+		flow := Flow{TCP: true, TLS: listener == t.secure, Remote: addrPortOf(conn.RemoteAddr())}
 		t.mu.Lock()
-		t.openStream(unmap(conn.RemoteAddr().(*net.TCPAddr).AddrPort()), conn)
+		if t.accepted.take(flow.Remote.Addr(), 1) && conn.SetReadDeadline(time.Now().Add(silentTimeout)) == nil {
+			t.openStream(flow, conn, 0)
+		} else {
+			conn.Close()
+		}
 		t.mu.Unlock()
 	}
 }
 
-func (t *transport) sendOnStream(remote netip.AddrPort, data []byte, dial bool) error {
+func (t *transport) sendOnStream(flow Flow, data []byte, dial bool) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	s := t.streams[remote]
+	s := t.streams[flow]
 	if t.closing.Err() != nil || s == nil && !dial {
 		return net.ErrClosed
 	}
 	if s == nil {
-		s = t.openStream(remote, nil)
+		s = t.openStream(flow, nil, dialTimeout)
 	}
-	select {
-	case s.out <- data:
-		return nil
-	default:
+	if len(s.queue) == streamQueue {
 		return errors.New("the peer does not read its TCP connection")
+	}
+	s.queue = append(s.queue, data)
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+	return nil
+}
+
+func (t *transport) connect(flow Flow, done func(*tls.ConnectionState, error)) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.closing.Err() != nil {
+		done(nil, net.ErrClosed)
+		return
+	}
+	s := t.streams[flow]
+	if s == nil {
+		s = t.openStream(flow, nil, connectTimeout)
+	}
+	t.running.Go(func() {
+		<-s.ready
+		done(s.state, s.err)
+	})
+}
+
+// drop closes a connection without reporting its loss.
+func (t *transport) drop(flow Flow) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if s := t.streams[flow]; s != nil {
+		s.queue = nil
+		s.end()
+		delete(t.streams, flow)
 	}
 }
 
-// openStream serves conn, dialling first if it is nil. The caller holds t.mu.
-func (t *transport) openStream(remote netip.AddrPort, conn net.Conn) *stream {
-	s := &stream{remote: remote, out: make(chan []byte, streamQueue)}
-	t.streams[remote] = s
+// openStream serves an accepted connection, or dials one. The caller holds t.mu.
+func (t *transport) openStream(flow Flow, accepted net.Conn, patience time.Duration) *stream {
+	s := &stream{flow: flow, wake: make(chan struct{}, 1), ready: make(chan struct{})}
+	s.life, s.end = context.WithCancel(t.closing)
+	t.streams[flow] = s
 	t.running.Go(func() {
-		err := t.serve(s, conn)
-		t.mu.Lock()
-		if t.streams[remote] == s {
-			delete(t.streams, remote)
+		defer s.end()
+		conn, err := t.establish(s, accepted, patience)
+		if s.err = err; err == nil {
+			close(s.ready)
+			err = t.serve(s, conn)
+		} else {
+			defer close(s.ready)
 		}
-		t.mu.Unlock()
-		if t.closing.Err() == nil {
-			t.lost(Flow{TCP: true, Remote: remote}, err)
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		if accepted != nil {
+			t.accepted.give(flow.Remote.Addr(), 1)
+		}
+		if t.streams[flow] == s {
+			delete(t.streams, flow)
+		}
+		if s.life.Err() == nil {
+			t.lost(flow, err)
 		}
 	})
 	return s
 }
 
-func (t *transport) serve(s *stream, conn net.Conn) error {
-	flow := Flow{TCP: true, Remote: s.remote}
-	if conn == nil {
-		dialer := net.Dialer{Timeout: dialTimeout, LocalAddr: &net.TCPAddr{IP: t.tcp.Addr().(*net.TCPAddr).IP}}
-		var err error
-		if conn, err = dialer.DialContext(t.closing, "tcp", s.remote.String()); err != nil {
-			return fmt.Errorf("%w to %s: %w", errNoConnection, flow, rootCause(err))
+func (t *transport) establish(s *stream, accepted net.Conn, patience time.Duration) (conn net.Conn, err error) {
+	if conn = accepted; conn == nil {
+		local := *t.tcp.Addr().(*net.TCPAddr)
+		local.Port = 0
+		dialer := net.Dialer{Timeout: patience, LocalAddr: &local}
+		if conn, err = dialer.DialContext(s.life, "tcp", s.flow.Remote.String()); err != nil {
+			return nil, fmt.Errorf("%w to %s: %w", errNoConnection, s.flow, rootCause(err))
 		}
 	}
+	if s.flow.TLS {
+		return t.handshake(s, conn, accepted != nil)
+	}
+	return conn, nil
+}
+
+func (t *transport) serve(s *stream, conn net.Conn) (err error) {
 	defer conn.Close()
-	local := unmap(conn.LocalAddr().(*net.TCPAddr).AddrPort())
 	readErr := make(chan error, 1)
-	t.running.Go(func() { readErr <- t.readStream(conn, flow, local) })
-	write := func(data []byte) error {
-		t.observe(flow, local, true, data)
+	t.running.Go(func() { readErr <- t.readStream(conn, s.flow) })
+	for err == nil {
+		select {
+		case <-s.wake:
+			if err = t.flush(s, conn); err != nil && s.flow.TLS {
+				err = preferAlert(err, readErr)
+			}
+		case err = <-readErr:
+		case <-s.life.Done():
+			return t.flush(s, conn)
+		}
+	}
+	if isAlert(err) { // TLS 1.3 refuses a client's certificate only after the handshake
+		return &TLSError{s.flow, err}
+	}
+	return fmt.Errorf("the connection to %s was lost: %w", s.flow, rootCause(err))
+}
+
+func (t *transport) flush(s *stream, conn net.Conn) error {
+	t.mu.Lock()
+	queue := s.queue
+	s.queue = nil
+	t.mu.Unlock()
+	for _, data := range queue {
+		t.observe(s.flow, addrPortOf(conn.LocalAddr()), true, data)
+		if t.link(s.flow, true).Silent() {
+			continue
+		}
 		if err := conn.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
 			return err
 		}
-		_, err := conn.Write(data)
-		return err
-	}
-	for {
-		var err error
-		select {
-		case data := <-s.out:
-			err = write(data)
-		case err = <-readErr:
-		case <-t.closing.Done():
-			for len(s.out) > 0 && err == nil {
-				err = write(<-s.out)
-			}
+		if _, err := conn.Write(data); err != nil {
 			return err
 		}
-		if err != nil {
-			return fmt.Errorf("the connection to %s was lost: %w", flow, rootCause(err))
-		}
 	}
-}
-
-func (t *transport) readStream(conn net.Conn, flow Flow, local netip.AddrPort) error {
-	messages := bufio.NewScanner(conn)
-	messages.Buffer(nil, maxMessage)
-	messages.Split(t.splitStream)
-	for messages.Scan() {
-		data := messages.Bytes()
-		if string(data) == "\r\n\r\n" { // RFC 5626 3.5.1
-			if _, err := conn.Write(data[:2]); err != nil {
-				return err
-			}
-			continue
-		}
-		if string(data) == "\r\n" {
-			continue
-		}
-		t.observe(flow, local, false, data)
-		if msg, err := t.parser.ParseSIP(data); err == nil {
-			t.receive(msg, flow)
-		}
-	}
-	if err := messages.Err(); err != nil {
-		return err
-	}
-	return io.EOF
-}
-
-// splitStream frames messages by their Content-Length (RFC 3261 18.3).
-// Keep-alives come out as tokens of their own.
-func (t *transport) splitStream(data []byte, _ bool) (int, []byte, error) {
-	head := bytes.Index(data, []byte("\r\n\r\n"))
-	if head != 0 && bytes.HasPrefix(data, []byte("\r\n")) {
-		return 2, data[:2], nil
-	}
-	if head < 0 {
-		return 0, nil, nil
-	}
-	size := head + 4
-	if head > 0 {
-		msg, _, err := t.parser.ParseHeaders(data[:size], true)
-		if err != nil {
-			return 0, nil, errors.New("the peer sent something that is not SIP")
-		}
-		if length := msg.ContentLength(); length != nil {
-			size += int(min(*length, maxMessage))
-		}
-	}
-	if size > maxMessage {
-		return 0, nil, fmt.Errorf("the peer sent a message of more than %d bytes", maxMessage)
-	}
-	if size > len(data) {
-		return 0, nil, nil
-	}
-	return size, data[:size], nil
-}
-
-// rootCause strips the operations and addresses that package net wraps around an error.
-func rootCause(err error) error {
-	for errors.Unwrap(err) != nil {
-		err = errors.Unwrap(err)
-	}
-	return err
+	return nil
 }

@@ -19,7 +19,7 @@ func (l *Lease) restart() {
 	if l.path != nil {
 		l.forget()
 	}
-	l.path, l.held, l.notified = newPath(l.request), false, 0
+	l.path, l.held, l.notified = newPath(l.request, nil), false, 0
 	if l.subscribes() {
 		l.e.subscriptions[l.id()] = l
 	}

@@ -1,0 +1,59 @@
+package sipua
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"time"
+)
+
+func (t *transport) readStream(conn net.Conn, flow Flow) error {
+	local := addrPortOf(conn.LocalAddr())
+	messages := bufio.NewScanner(conn)
+	messages.Buffer(nil, maxMessage)
+	messages.Split(t.splitStream)
+	for first := true; messages.Scan(); first = false {
+		if first {
+			_ = conn.SetReadDeadline(time.Time{}) // a closed connection fails the next read
+		}
+		if !t.link(flow, false).Silent() {
+			t.deliver(flow, local, messages.Bytes())
+		}
+	}
+	if err := messages.Err(); err != nil {
+		return err
+	}
+	return io.EOF
+}
+
+// splitStream frames messages by their Content-Length (RFC 3261 18.3).
+// Keep-alives come out as tokens of their own.
+func (t *transport) splitStream(data []byte, _ bool) (int, []byte, error) {
+	head := bytes.Index(data, []byte("\r\n\r\n"))
+	if head != 0 && bytes.HasPrefix(data, []byte("\r\n")) {
+		return 2, data[:2], nil
+	}
+	if head < 0 {
+		return 0, nil, nil
+	}
+	size := head + 4
+	if head > 0 {
+		msg, _, err := t.parser.ParseHeaders(data[:size], true)
+		if err != nil {
+			return 0, nil, errors.New("the peer sent something that is not SIP")
+		}
+		if length := msg.ContentLength(); length != nil {
+			size += int(min(*length, maxMessage))
+		}
+	}
+	if size > maxMessage {
+		return 0, nil, fmt.Errorf("the peer sent a message of more than %d bytes", maxMessage)
+	}
+	if size > len(data) {
+		return 0, nil, nil
+	}
+	return size, data[:size], nil
+}
