@@ -33,11 +33,17 @@ func (w wolf) run(command string, arguments ...[]byte) (results [][]byte, err er
 	return results, nil
 }
 
-func TestInteropWolfSSL(t *testing.T) {
+func buildWolf(t testing.TB) wolf {
+	t.Helper()
 	w := wolf(filepath.Join(t.TempDir(), "peer"))
 	if out, err := exec.Command("cc", "-o", string(w), "testdata/wolfssl_peer.c", "-lwolfssl").CombinedOutput(); err != nil {
 		t.Fatalf("cannot build the peer; install a C compiler and libwolfssl-dev: %v\n%s", err, out)
 	}
+	return w
+}
+
+func TestInteropWolfSSL(t *testing.T) {
+	w := buildWolf(t)
 	kms := must(NewKMS(homeKMS))
 	root := must(kmsxml.Parse(kms.InitResponse(alice, noon)))
 	keySets := must(kmsxml.Parse(must(kms.KeyProvResponse(alice, noon))))

@@ -6,10 +6,18 @@
  *   verify ID KPAK MESSAGE SIGNATURE
  *   seal ID Z SSV                 prints the encapsulated data
  *   open ID Z RSK DATA            validates the RSK and prints the SSV
+ *
+ * These repeat one operation COUNT times, with the keys already read, and print
+ * the processor time in nanoseconds:
+ *
+ *   time-verify ID KPAK MESSAGE SIGNATURE COUNT
+ *   time-seal ID Z SSV COUNT      to another identity each time
+ *   time-open ID Z RSK DATA COUNT
  */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include <wolfssl/options.h>
 #include <wolfssl/wolfcrypt/eccsi.h>
@@ -76,23 +84,36 @@ static void sign(Bytes *id, Bytes *kpak, Bytes *secret, Bytes *token, Bytes *mes
     PRINT(wc_SignEccsiHash(&eccsi, &rng, SHA, message->data, message->size, out.data, &out.size));
 }
 
-static void verify(Bytes *id, Bytes *kpak, Bytes *message, Bytes *signature) {
+static void check(Bytes *id, Bytes *message, Bytes *signature) {
     int valid = 0;
-    OK(wc_ImportEccsiPublicKey(&eccsi, kpak->data, kpak->size, 0));
     OK(wc_DecodeEccsiPvtFromSig(&eccsi, signature->data, signature->size, pvt));
     set_signer(id);
     OK(wc_VerifyEccsiHash(&eccsi, SHA, message->data, message->size, signature->data, signature->size, &valid));
     require(valid, "valid signature");
 }
 
-static void seal(Bytes *id, Bytes *z, Bytes *ssv) {
-    byte data[POINT_SIZE + SSV_SIZE];
+static void verify(Bytes *id, Bytes *kpak, Bytes *message, Bytes *signature) {
+    OK(wc_ImportEccsiPublicKey(&eccsi, kpak->data, kpak->size, 0));
+    check(id, message, signature);
+}
+
+static void encapsulate(Bytes *id, Bytes *ssv, byte *data) {
     word16 size = POINT_SIZE;
-    OK(wc_ImportSakkePublicKey(&sakke, z->data, z->size, 0));
     OK(wc_SetSakkeIdentity(&sakke, id->data, id->size));
     OK(wc_MakeSakkeEncapsulatedSSV(&sakke, SHA, ssv->data, SSV_SIZE, data, &size));
     memcpy(data + POINT_SIZE, ssv->data, SSV_SIZE);
+}
+
+static void seal(Bytes *id, Bytes *z, Bytes *ssv) {
+    byte data[POINT_SIZE + SSV_SIZE];
+    OK(wc_ImportSakkePublicKey(&sakke, z->data, z->size, 0));
+    encapsulate(id, ssv, data);
     print(data, sizeof data);
+}
+
+static void decapsulate(const Bytes *sealed, byte *ssv) {
+    memcpy(ssv, sealed->data + POINT_SIZE, SSV_SIZE);
+    OK(wc_DeriveSakkeSSV(&sakke, SHA, ssv, SSV_SIZE, sealed->data, POINT_SIZE));
 }
 
 static void open_data(Bytes *id, Bytes *z, Bytes *key, Bytes *sealed) {
@@ -103,12 +124,21 @@ static void open_data(Bytes *id, Bytes *z, Bytes *key, Bytes *sealed) {
     require(valid, "valid RSK");
     OK(wc_SetSakkeRsk(&sakke, rsk, NULL, 0));
     OK(wc_SetSakkeIdentity(&sakke, id->data, id->size));
-    OK(wc_DeriveSakkeSSV(&sakke, SHA, sealed->data + POINT_SIZE, SSV_SIZE, sealed->data, POINT_SIZE));
-    print(sealed->data + POINT_SIZE, SSV_SIZE);
+    byte ssv[SSV_SIZE];
+    decapsulate(sealed, ssv);
+    print(ssv, SSV_SIZE);
 }
+
+/* TIME runs a statement as often as the byte in count says. */
+#define TIME(count, statement) do { \
+    clock_t start = clock(); \
+    for (int n = 0; n < (count).data[0]; n++) { statement; } \
+    printf("%016llx\n", (unsigned long long)(clock() - start) * (1000000000 / CLOCKS_PER_SEC)); \
+} while (0)
 
 int main(int argc, char **argv) {
     static Bytes a[5];
+    byte out[POINT_SIZE + SSV_SIZE];
     require(argc >= 3 && argc <= 7, "a command and its arguments");
     for (int i = 2; i < argc; i++) {
         Bytes *b = &a[i - 2];
@@ -127,6 +157,15 @@ int main(int argc, char **argv) {
     else if (!strcmp(argv[1], "verify")) verify(a, a + 1, a + 2, a + 3);
     else if (!strcmp(argv[1], "seal")) seal(a, a + 1, a + 2);
     else if (!strcmp(argv[1], "open")) open_data(a, a + 1, a + 2, a + 3);
-    else require(0, "a known command");
+    else if (!strcmp(argv[1], "time-verify")) {
+        verify(a, a + 1, a + 2, a + 3);
+        TIME(a[4], check(a, a + 2, a + 3));
+    } else if (!strcmp(argv[1], "time-seal")) {
+        seal(a, a + 1, a + 2);
+        TIME(a[3], a->data[0]++; encapsulate(a, a + 2, out));
+    } else if (!strcmp(argv[1], "time-open")) {
+        open_data(a, a + 1, a + 2, a + 3);
+        TIME(a[4], decapsulate(a + 3, out));
+    } else require(0, "a known command");
     return 0;
 }

@@ -135,13 +135,3 @@ func BenchmarkSign(b *testing.B) {
 		signer.Sign([]byte(exampleMessage))
 	}
 }
-
-func BenchmarkVerify(b *testing.B) {
-	public, _ := example()
-	signature := unhex(exampleSignature)
-	for b.Loop() {
-		if !public.Verify([]byte(exampleID), []byte(exampleMessage), signature) {
-			b.Fatal("the signature does not verify")
-		}
-	}
-}

@@ -106,23 +106,6 @@ func (z *Element) SetIf(x *Element, condition int) {
 // Lookup sets z = table[index], reading the whole table.
 func (z *Element) Lookup(table *Table, index int) *Element { lookup(z, table, index); return z }
 
-// Invert sets z = 1/x, or 0 if x is 0, by raising x to the public power p-2.
-func (z *Element) Invert(x *Element) *Element {
-	var powers [16]Element
-	powers[0] = one
-	for i := 1; i < len(powers); i++ {
-		powers[i].Mul(&powers[i-1], x)
-	}
-	exponent := modulus
-	exponent[0] -= 2
-	*z = one
-	for bit := 8*Size - 4; bit >= 0; bit -= 4 {
-		z.Square(z).Square(z).Square(z).Square(z)
-		z.Mul(z, &powers[exponent[bit/64]>>(bit%64)&15])
-	}
-	return z
-}
-
 // InvertAll inverts every element at the price of one inversion. If one of
 // them is 0, all become 0.
 func InvertAll(elements []Element) {

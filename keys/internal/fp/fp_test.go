@@ -96,6 +96,30 @@ func TestInvert(t *testing.T) {
 	}
 }
 
+// Powers of two and their neighbours make the longest runs of like steps.
+func TestInvertAgreesWithFermat(t *testing.T) {
+	p, err := bigmod.NewModulus(limbBytes(&modulus))
+	if err != nil {
+		t.Fatal(err)
+	}
+	exponent := modulus
+	exponent[0] -= 2
+	for bit := 0; bit < 8*Size; bit += 31 {
+		var power Element
+		power[bit/64] = 1 << (bit % 64)
+		for _, x := range []*Element{&power, new(Element).Neg(&power), new(Element).Sub(&power, &Element{1})} {
+			n, err := bigmod.NewNat().SetBytes(x.Bytes(), p)
+			if err != nil {
+				t.Fatal(err)
+			}
+			want := bigmod.NewNat().Exp(n, limbBytes(&exponent), p).Bytes(p)
+			if got := new(Element).Invert(x); !bytes.Equal(got.Bytes(), want) || subLimbs(new(Element), got, &modulus) == 0 {
+				t.Fatalf("1/%x is %x, want %x", x.Bytes(), got.Bytes(), want)
+			}
+		}
+	}
+}
+
 func TestEncoding(t *testing.T) {
 	unit := One()
 	if want := limbBytes(&Element{1}); !bytes.Equal(unit.Bytes(), want) {
@@ -151,6 +175,13 @@ func BenchmarkMul(b *testing.B) {
 	x := rr
 	for b.Loop() {
 		x.Square(&x)
+	}
+}
+
+func BenchmarkInvert(b *testing.B) {
+	x := rr
+	for b.Loop() {
+		x.Invert(&x)
 	}
 }
 

@@ -72,6 +72,13 @@ func ParsePublic(encoded []byte) (*Public, error) {
 	})}, nil
 }
 
+// Prepare builds the tables that the first encapsulation otherwise has to.
+func (p *Public) Prepare() {
+	generator()
+	powersOfG()
+	_, _ = p.comb() // each use reports the error
+}
+
 // commit returns R = [r]([b]P + Z), computed as [rb]P + [r]Z.
 func (p *Public) commit(r *bigmod.Nat, id []byte) (*point, error) {
 	z, err := p.comb()
@@ -125,11 +132,18 @@ func (p *Public) seal(ssv, id []byte, r *bigmod.Nat, w []byte) ([]byte, error) {
 
 // Receiver is the receiver secret key (RSK) of one identity.
 type Receiver struct {
-	public   *Public
-	id       []byte
-	rsk      *affine
-	uses     atomic.Int64
-	prepared func() prepared
+	public *Public
+	id     []byte
+	rsk    *affine
+	uses   atomic.Int64
+	once   sync.Once
+	tables atomic.Pointer[tables]
+}
+
+// tables make decapsulation three times as fast, for 400 kB.
+type tables struct {
+	lines    prepared // of the RSK
+	identity *comb    // of [b]P + Z
 }
 
 // NewReceiver reads an RSK. Call [Receiver.Validate] before relying on it.
@@ -138,16 +152,34 @@ func NewReceiver(public *Public, id, rsk []byte) (*Receiver, error) {
 	if err != nil {
 		return nil, err
 	}
-	lines := sync.OnceValue(func() prepared { return prepare(key) })
-	return &Receiver{public: public, id: slices.Clone(id), rsk: key, prepared: lines}, nil
+	return &Receiver{public: public, id: slices.Clone(id), rsk: key}, nil
+}
+
+// Prepare builds the receiver's tables, which otherwise delays its third
+// decapsulation. Those before it do not wait for Prepare.
+func (r *Receiver) Prepare() {
+	r.once.Do(func() {
+		// Without tables, Decapsulate reports what is wrong with the KMS's key.
+		if _, err := r.public.comb(); err != nil {
+			return
+		}
+		if identity, err := r.identity(); err == nil {
+			r.tables.Store(&tables{prepare(r.rsk), newComb(identity)})
+		}
+	})
+}
+
+// identity returns [b]P + Z.
+func (r *Receiver) identity() (*affine, error) {
+	sum := timesP(reduce(r.id))
+	sum.add(r.public.z)
+	return sum.affine()
 }
 
 // Validate checks that the KMS issued this key for this identity
 // (RFC 6508 6.1.2). It takes one pairing.
 func (r *Receiver) Validate() error {
-	sum := timesP(reduce(r.id))
-	sum.add(r.public.z)
-	identity, err := sum.affine()
+	identity, err := r.identity()
 	if err != nil {
 		return err
 	}
@@ -180,7 +212,7 @@ func (r *Receiver) Decapsulate(data []byte) ([]byte, error) {
 	for _, form := range [][]byte{w, bytes.TrimLeft(w, "\x00")} {
 		ssv := mask(form)
 		subtle.XORBytes(ssv, ssv, hint)
-		expected, err := r.public.commit(ephemeral(ssv, r.id), r.id)
+		expected, err := r.commit(ephemeral(ssv, r.id))
 		if err != nil {
 			return nil, err
 		}
@@ -191,11 +223,22 @@ func (r *Receiver) Decapsulate(data []byte) ([]byte, error) {
 	return nil, errors.New("the SAKKE data is damaged or was made for another key")
 }
 
+// commit is [Public.commit] for the receiver's own identity.
+func (r *Receiver) commit(n *bigmod.Nat) (*point, error) {
+	if t := r.tables.Load(); t != nil {
+		return multiply(term{toScalar(n), t.identity}), nil
+	}
+	return r.public.commit(n, r.id)
+}
+
 // pair returns <R, RSK> as <RSK, R>: the pairing is symmetric, and this way
 // the peer's point never enters the curve arithmetic.
 func (r *Receiver) pair(commitment *affine) *fp.Element {
 	if r.uses.Add(1) > plainUses {
-		return r.prepared().pair(commitment)
+		r.Prepare()
+	}
+	if t := r.tables.Load(); t != nil {
+		return t.lines.pair(commitment)
 	}
 	w, _ := pair(r.rsk, commitment)
 	return w

@@ -169,30 +169,6 @@ func TestIdentityWithoutKey(t *testing.T) {
 	}
 }
 
-// BenchmarkEncapsulateNew has a new addressee each time, under a known KMS.
-func BenchmarkEncapsulateNew(b *testing.B) {
-	public, id := must(ParsePublic(NewMaster().Public())), make([]byte, 32)
-	must(public.commit(reduce(id), id))
-	powersOfG()
-	for n := uint64(0); b.Loop(); n++ {
-		binary.BigEndian.PutUint64(id, n)
-		if _, _, err := public.Encapsulate(id); err != nil {
-			b.Fatal(err)
-		}
-	}
-}
-
-// BenchmarkDecapsulate uses a key that has its tables.
-func BenchmarkDecapsulate(b *testing.B) {
-	receiver, data := newTestReceiver(b, &Master{reduce(unhex(exampleZ))}, []byte(exampleID)), unhex(exampleData)
-	for range plainUses + 1 {
-		must(receiver.Decapsulate(data))
-	}
-	for b.Loop() {
-		must(receiver.Decapsulate(data))
-	}
-}
-
 // BenchmarkFirstDecapsulate starts from the encoded keys.
 func BenchmarkFirstDecapsulate(b *testing.B) {
 	master, id, data := &Master{reduce(unhex(exampleZ))}, []byte(exampleID), unhex(exampleData)
