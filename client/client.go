@@ -14,10 +14,8 @@ package client
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/client/internal/emergency"
@@ -71,8 +69,7 @@ type Client struct {
 	life           life
 	ua             *sipua.Endpoint
 	flow           sipua.Flow
-	servers        []netip.AddrPort // from which requests are taken; port 0 is any
-	lastStranger   time.Time
+	network        network
 	provisioning   provisioning
 	registration   registration
 	calls          []*call // the selected one is the last that is joined
@@ -133,6 +130,9 @@ func New(cfg *config.Config, opts Options) (*Client, error) {
 		return nil, err
 	}
 	if c.locator, err = c.newLocator(cfg.Location); err != nil {
+		return nil, err
+	}
+	if c.network, err = newNetwork(cfg); err != nil {
 		return nil, err
 	}
 	c.floorKeys = floorcrypt.New(floorcrypt.Client)

@@ -28,6 +28,7 @@ func (c *Client) stop(done func()) {
 	if c.life != stopping {
 		c.life = stopping
 		close(c.closing)
+		c.stopWatching()
 		for len(c.calls) > 0 {
 			c.calls[0].hangUp()
 		}
@@ -51,7 +52,6 @@ func (c *Client) endLease(l *sipua.Lease) {
 
 func (c *Client) release() {
 	c.unprovision()
-	c.loop.Do(func() { c.registration.timer.Stop() })
 	if c.ua != nil {
 		c.ua.Close()
 	}

@@ -28,7 +28,7 @@ func (s Stamp) When() time.Time { return s.Time }
 type Ready struct {
 	Stamp
 	Registered     bool   `json:"registered"`      // false with sip.register = false
-	Transport      string `json:"transport"`       // "UDP" or "TCP"
+	Transport      string `json:"transport"`       // "UDP", "TCP" or "TLS"
 	Listen         string `json:"listen"`          // the local SIP address
 	Codec          string `json:"codec"`           // the codec offered first
 	FloorProtected bool   `json:"floor_protected"` // floor control goes in SRTCP under a CSK

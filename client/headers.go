@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/sipua"
@@ -29,7 +30,8 @@ func withAcceptContact(m sipua.Message) sipua.Message {
 }
 
 func (c *Client) withContact(m sipua.Message) sipua.Message {
-	user, _, _ := strings.Cut(strings.TrimPrefix(c.cfg.User.PublicID, "sip:"), "@")
+	_, id, _ := strings.Cut(c.cfg.User.PublicID, ":")
+	user, _, _ := strings.Cut(id, "@")
 	return m.With("Contact", "<"+c.ua.URI(user, c.flow)+">"+service.ContactTags)
 }
 
@@ -39,11 +41,21 @@ func (c *Client) inviting(m sipua.Message) sipua.Message {
 }
 
 func (c *Client) withWarning(m sipua.Message, w warning.Warning) sipua.Message {
-	return m.With("Warning", w.Header(hostOf(c.cfg.User.PublicID)))
+	return m.With("Warning", w.Header(c.homeDomain()))
 }
 
+// homeDomain is where the user registers. A tel: URI has none of its own.
+func (c *Client) homeDomain() string {
+	id := c.cfg.User.PublicID
+	if !strings.Contains(id, "@") {
+		id = c.cfg.User.MCPTTID
+	}
+	return cmp.Or(c.cfg.SIP.HomeDomain, hostOf(id))
+}
+
+// hostOf returns the host of a SIP URI, with its port if it has one.
 func hostOf(uri string) string {
-	bare := field.Bare(uri)
+	_, bare, _ := strings.Cut(field.Bare(uri), ":")
 	return bare[strings.LastIndexByte(bare, '@')+1:]
 }
 

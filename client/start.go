@@ -3,11 +3,7 @@ package client
 import (
 	"context"
 	"errors"
-	"fmt"
-	"net"
-	"net/netip"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/mcptt/mcptt/config"
@@ -17,101 +13,78 @@ import (
 // strangerNoticeGap keeps a scan of the SIP port from flooding the user.
 const strangerNoticeGap = time.Minute
 
-// Start opens the SIP port and, unless the configuration says otherwise,
-// registers and has the user authorised. It ends with a Ready event or an error.
+// Start takes the steps of start-up that the configuration calls for, from
+// login to service authorisation, with a StepDone event for each. It ends with
+// a Ready event or a [*StepError].
 func (c *Client) Start(ctx context.Context) error {
+	err := errClosed
+	c.loop.Do(func() {
+		if c.life == created {
+			c.life, err = starting, nil
+		} else if c.life != stopping {
+			err = errors.New("a client starts only once")
+		}
+	})
+	if err != nil {
+		return &StepError{StepListen, err}
+	}
 	if err := c.provision(ctx); err != nil {
 		return err
 	}
-	proxies, err := lookUp(ctx, c.cfg.SIP.Proxy.Host, c.cfg.SIP.Proxy.Port)
-	if err != nil {
-		return &StepError{StepDNS, fmt.Errorf("cannot find the server; check sip.proxy: %w", err)}
-	}
-	c.stepDone(StepDNS, "the server is at %s", proxies[0])
-	listen, advertise, err := localAddress(ctx, c.cfg.SIP.Listen, proxies[0])
-	if err != nil {
-		return err
-	}
 	result := make(chan error, 1)
-	finish := func(err error) {
-		if err == nil {
-			c.becomeReady()
-		}
-		result <- err
-	}
 	c.loop.Post(func() {
-		if err := c.listen(listen, advertise, proxies); err != nil || !c.cfg.SIP.Register {
-			finish(err)
-			return
+		if c.life == starting {
+			c.registration.started = func(err error) { result <- err }
+			c.search()
 		}
-		c.register(finish)
 	})
 	select {
 	case err := <-result:
 		return err
 	case <-ctx.Done():
-		return ctx.Err()
+		err = ctx.Err()
 	case <-c.closing:
-		return errClosed
+		err = errClosed
 	}
-}
-
-// lookUp returns a host's addresses, those of IPv4 first.
-func lookUp(ctx context.Context, host string, port uint16) ([]netip.AddrPort, error) {
-	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
-	var found []netip.AddrPort
-	for _, ip := range ips {
-		found = append(found, netip.AddrPortFrom(ip.Unmap(), port))
-	}
-	slices.SortStableFunc(found, func(a, b netip.AddrPort) int { return a.Addr().BitLen() - b.Addr().BitLen() })
-	return found, err
-}
-
-// localAddress returns where to listen, and our address on the way to the proxy.
-func localAddress(ctx context.Context, setting string, proxy netip.AddrPort) (listen netip.AddrPort, route netip.Addr, err error) {
-	// Connecting a UDP socket sends nothing, but chooses the route.
-	probe, err := net.DialUDP("udp", nil, net.UDPAddrFromAddrPort(proxy))
-	if err != nil {
-		return listen, route, fmt.Errorf("there is no route to the server at %s; check sip.proxy and the network: %w", proxy, err)
-	}
-	route = boundTo(probe).Addr()
-	probe.Close()
-	host, service, _ := net.SplitHostPort(setting) // valid or empty
-	port, _ := strconv.ParseUint(service, 10, 16)
-	if host == "" {
-		return netip.AddrPortFrom(route, uint16(port)), route, nil
-	}
-	found, err := lookUp(ctx, host, uint16(port))
-	if err != nil {
-		return listen, route, fmt.Errorf("cannot find the local address; check sip.listen: %w", err)
-	}
-	return found[0], route, nil
-}
-
-func (c *Client) listen(addr netip.AddrPort, advertise netip.Addr, proxies []netip.AddrPort) (err error) {
-	if c.life != created {
-		return errors.New("a client starts only once")
-	}
-	c.life, c.servers = starting, proxies
-	c.flow = sipua.Flow{TCP: c.cfg.SIP.Proxy.Transport == "tcp", Remote: proxies[0]}
-	for _, source := range c.cfg.SIP.AcceptFrom {
-		server, err := netip.ParseAddrPort(source)
-		if err != nil {
-			ip, _ := netip.ParseAddr(source) // it has been validated
-			server = netip.AddrPortFrom(ip, 0)
+	failure := &StepError{StepDNS, err}
+	c.loop.Do(func() {
+		if failure.Step = c.network.step; c.registration.started != nil && c.life == starting {
+			c.tellStanding(failure)
 		}
-		c.servers = append(c.servers, server)
-	}
-	c.ua, err = sipua.Listen(c.loop, sipua.Options{
-		Addr: addr, Advertise: advertise, Tap: c.tap, TCPForLarge: true,
-		Username: c.cfg.SIP.Username, Password: c.cfg.SIP.Password.Reveal(),
-		SessionExpires: c.cfg.SIP.SessionExpires, Allow: []string{"INFO", "MESSAGE", "NOTIFY"},
-		Admit: c.admit, OnRequest: c.receiveRequest, OnFlowLost: c.flowLost,
 	})
-	if err != nil {
-		return fmt.Errorf("%w; choose another address in sip.listen, or leave it empty", err)
+	return failure
+}
+
+// passed announces a step of start-up, the first time that it succeeds.
+func (c *Client) passed(step Step, format string, args ...any) {
+	if n := &c.network; c.registration.started != nil && !slices.Contains(n.passed, step) {
+		n.passed = append(n.passed, step)
+		c.stepDone(step, format, args...)
 	}
-	return nil
+}
+
+// tellStanding ends start-up, or later tells of an outage or its end. An outage is
+// told again when the server begins to refuse us, since the user may have to act.
+func (c *Client) tellStanding(failure *StepError) {
+	r := &c.registration
+	wasLost, wasRefused := r.lost, r.refused
+	r.lost = failure != nil
+	r.refused = r.lost && (wasRefused || isRefusal(failure))
+	started := r.started
+	r.started = nil
+	switch {
+	case started != nil && r.lost:
+		c.halt()
+		started(failure)
+	case started != nil:
+		c.becomeReady()
+		started(nil)
+	case c.life != ready || wasLost == r.lost && wasRefused == r.refused:
+	case r.lost:
+		c.emit(Registration{Stamp: now(), Text: failure.Error()})
+	default:
+		c.emit(Registration{Stamp: now(), Registered: true})
+	}
 }
 
 func (c *Client) becomeReady() {
@@ -129,19 +102,21 @@ func (c *Client) becomeReady() {
 	}
 }
 
-// admit takes requests only from the server. A connection that the server
-// opened has any source port, so there its Via must name the server's.
+// admit takes requests only from the server, and none in clear if we use TLS.
 func (c *Client) admit(in *sipua.Incoming) bool {
-	from := in.Flow.Remote
-	known := slices.ContainsFunc(c.servers, func(server netip.AddrPort) bool {
-		port := server.Port()
-		return server.Addr() == from.Addr() && (port == 0 || port == from.Port() || in.Flow.TCP && port == in.ViaPort)
-	})
-	if !known && time.Since(c.lastStranger) > strangerNoticeGap {
-		c.lastStranger = time.Now()
-		c.notice("refused %s from %s, which is not the server; if it is, add it to sip.accept_from", in.Method, in.Flow)
+	n := &c.network
+	known := slices.ContainsFunc(n.sources, in.SentBy) || slices.ContainsFunc(n.servers, func(f sipua.Flow) bool { return in.SentBy(f.Remote) })
+	if known && in.Flow.TLS == c.flow.TLS {
+		return true
 	}
-	return known
+	if time.Since(n.lastStranger) > strangerNoticeGap {
+		if n.lastStranger = time.Now(); c.flow.TLS {
+			c.notice("refused %s from %s, because only the TLS connection to the server is trusted", in.Method, in.Flow)
+		} else {
+			c.notice("refused %s from %s, which is not the server; if it is, add it to sip.accept_from", in.Method, in.Flow)
+		}
+	}
+	return false
 }
 
 // receiveRequest takes the requests outside dialogs.

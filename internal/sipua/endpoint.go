@@ -32,7 +32,8 @@ type Options struct {
 	Card               *aka.Card
 
 	// TCPForLarge sends a request of more than 1300 bytes by TCP although its
-	// flow is UDP (RFC 3261 18.1.1), unless the peer takes no connection.
+	// flow is UDP (RFC 3261 18.1.1), unless the peer takes no connection. A
+	// REGISTER stays on its flow, since it opens the way back through a NAT.
 	TCPForLarge bool
 
 	// SessionExpires is the session interval that we propose, and MinSE the

@@ -86,7 +86,7 @@ func (x *exchange) start() {
 		x.started(x)
 	}
 	req, err := x.request()
-	if err == nil && !x.flow.TCP && x.e.opts.TCPForLarge && len(req.String()) > largeRequest &&
+	if err == nil && !x.flow.TCP && x.e.opts.TCPForLarge && x.method != "REGISTER" && len(req.String()) > largeRequest &&
 		time.Since(x.e.noTCP[x.flow.Remote]) > noTCPMemory {
 		x.flow.TCP = true
 		req, err = x.request()

@@ -89,6 +89,7 @@ func (l *Lease) send(m Message, expires time.Duration, done func(*Response)) {
 }
 
 // Lapsed reports whether the time that the server last granted has run out.
+// Within Report, that is still the time granted before.
 func (l *Lease) Lapsed() bool { return time.Now().After(l.lapses) }
 
 // Pause gives up the request under way, and makes no other until Renew or Move.
@@ -145,9 +146,10 @@ func (l *Lease) renewed(r *Response) {
 	case l.held:
 		// TS 24.229 5.1.1.4.1: at half time, or 600 s before the end if that is later.
 		granted := max(l.granted(r), time.Second)
-		l.lapses = time.Now().Round(0).Add(granted)
 		l.timer, l.backoff = l.e.loop.After(max(granted/2, granted-600*time.Second), l.Renew), firstRetry
 		l.report(r)
+		// The server began to count a little before we do.
+		l.lapses = time.Now().Round(0).Add(granted - min(granted/10, 5*time.Second))
 	case r.Status >= 400 && r.Status < 500 && r.Status != 408 && r.Status != 480 && l.subscribes():
 		l.report(r) // asking again would change nothing
 	default:

@@ -17,7 +17,8 @@ type Locator struct {
 	DNS string // IP:PORT of the server to ask; by default the system's resolver
 }
 
-func (l Locator) resolver() *net.Resolver {
+// Resolver returns a resolver that asks the locator's DNS server.
+func (l Locator) Resolver() *net.Resolver {
 	if l.DNS == "" {
 		return net.DefaultResolver
 	}
@@ -69,7 +70,7 @@ func (l Locator) servers(ctx context.Context, kind Flow, host string) ([]*net.SR
 	var records []*net.SRV
 	if _, err := netip.ParseAddr(host); err != nil && host != "localhost" {
 		// Any failure counts as no record: asking for the address will tell more.
-		_, records, _ = l.resolver().LookupSRV(ctx, service, protocol, host)
+		_, records, _ = l.Resolver().LookupSRV(ctx, service, protocol, host)
 	}
 	switch {
 	case len(records) == 0:
@@ -85,7 +86,7 @@ func (l Locator) Addresses(ctx context.Context, host string) ([]netip.Addr, erro
 	if addr, err := netip.ParseAddr(host); err == nil {
 		return []netip.Addr{addr.Unmap()}, nil
 	}
-	addrs, err := l.resolver().LookupNetIP(ctx, "ip", host)
+	addrs, err := l.Resolver().LookupNetIP(ctx, "ip", host)
 	if err != nil {
 		// Its text would name the system's DNS server, whichever was asked.
 		dns, ok := errors.AsType[*net.DNSError](err)
