@@ -3,8 +3,8 @@
 // [Start] issues keys, documents and a configuration file for each user, and
 // serves them until [Lab.Close]. The parts are in the packages below: registrar
 // stands for the SIP core, participating and controlling are the two MCPTT
-// functions, relay and floorserver the media plane. All signalling runs on one
-// [sipua.Loop]; speech and floor control never wait for it.
+// functions, gms delivers group keys, and relay and floorserver are the media plane.
+// All signalling runs on one [sipua.Loop]; speech and floor control never wait for it.
 package lab
 
 import (
@@ -56,7 +56,7 @@ func Start(opts Options) (*Lab, error) {
 	l.endpoint, err = sipua.Listen(l.loop, sipua.Options{
 		Addr: addr, Tap: opts.Tap,
 		SessionExpires: max(sessionExpires, opts.MinSE), MinSE: opts.MinSE, PeerRefreshes: true,
-		Allow:      []string{"REGISTER", "PUBLISH", "REFER"},
+		Allow:      []string{"REGISTER", "PUBLISH", "REFER", "SUBSCRIBE", "MESSAGE"},
 		OnRequest:  l.route,
 		OnFlowLost: func(flow sipua.Flow, _ error) { l.registrar.Forget(flow) },
 	})
@@ -64,13 +64,15 @@ func Start(opts Options) (*Lab, error) {
 		l.loop.Close()
 		return nil, fmt.Errorf("the lab %w; stop what uses that address, or choose another", err)
 	}
-	l.controlling = controlling.New(l.loop, l.users, opts.floor(), serviceConfig())
-	l.gms = gms.New(l.loop, l.groups, nil)
+	l.controlling = controlling.New(controlling.Config{
+		Loop: l.loop, Users: l.users, Groups: l.groups, Floor: opts.floor(), Service: serviceConfig(),
+	})
+	l.gms = gms.New(l.loop, l.groups, l.controlling.Keyed)
 	l.participating = participating.New(participating.Config{
 		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
-		Controlling: l.controlling, CancelWait: opts.CancelWait, Tap: opts.Tap,
+		Controlling: l.controlling, GMS: l.gms, CancelWait: opts.CancelWait, Tap: opts.Tap,
 	})
-	l.registrar.Observer = l.participating
+	l.registrar.Observer, l.controlling.Network = l.participating, l.participating
 	if err := l.provision(opts.Users); err != nil {
 		_ = l.Close()
 		return nil, err
@@ -170,6 +172,7 @@ type Stats struct {
 	Calls      int // being set up, or up
 	Sessions   int // pre-established
 	Dialogs    int // early and confirmed, and invitations without a final response
+	Watchers   int // subscriptions to conference events
 	Sockets    int // for speech and floor control
 }
 
@@ -179,7 +182,7 @@ func (l *Lab) Stats() (s Stats) {
 		usage := l.participating.Usage()
 		s = Stats{
 			Registered: l.registrar.Count(), Calls: l.controlling.Calls(), Sessions: usage.Sessions,
-			Dialogs: l.endpoint.Dialogs() + usage.Invitations, Sockets: 2 * usage.Ports,
+			Dialogs: l.endpoint.Dialogs() + usage.Invitations, Sockets: 2 * usage.Ports, Watchers: l.controlling.Watchers(),
 		}
 	})
 	return s

@@ -9,6 +9,7 @@ import (
 	"path"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
 
@@ -35,10 +36,14 @@ func (l *Lab) ConfigPath(name string) string { return filepath.Join(l.dir, name+
 // the KMSs, so nothing in it can open an I_MESSAGE from one user to another.
 func (l *Lab) provision(users []User) error {
 	servers, own := map[string]*keys.KMS{}, map[string]account.Servers{}
+	files := map[string][]byte{} // those that belong to no one user
+	for _, g := range l.groups {
+		files[groupPath(g)] = g.Marshal()
+	}
 	for _, u := range users {
 		err := l.checkReplaceable(u.Name)
 		if err == nil && servers[u.KMS] == nil {
-			servers[u.KMS], own[u.KMS], err = newKMS(u.KMS)
+			servers[u.KMS], own[u.KMS], err = newKMS(u.KMS, files)
 		}
 		if err != nil {
 			return err
@@ -55,15 +60,16 @@ func (l *Lab) provision(users []User) error {
 		})
 	}
 	writing.Wait()
-	if err := cmp.Or(cmp.Or(errs...), l.writeGroups()); err != nil {
+	if err := cmp.Or(cmp.Or(errs...), writeFiles(l.dir, files)); err != nil {
 		return fmt.Errorf("the lab cannot write its users' files; choose a folder that you can write to: %w", err)
 	}
 	return nil
 }
 
 // newKMS also issues the keys of the lab's own identities. They have keys under
-// every KMS, so that no client needs to be told of another KMS for them.
-func newKMS(name string) (*keys.KMS, account.Servers, error) {
+// every KMS, so that no client needs to be told of another KMS for them. Those
+// that open client-server keys are added to files, for decoding captures.
+func newKMS(name string, files map[string][]byte) (*keys.KMS, account.Servers, error) {
 	kms, err := keys.NewKMS(kmsURI(name))
 	if err != nil {
 		return nil, account.Servers{}, err
@@ -74,6 +80,9 @@ func newKMS(name string) (*keys.KMS, account.Servers, error) {
 		keySets, failure := kms.KeyProvResponse(id, now)
 		if failure == nil {
 			failure = r.Load(kms.InitResponse(id, now), keySets)
+		}
+		if psi == account.ParticipatingPSI {
+			files[path.Join(psi, strings.TrimPrefix(name+"."+keyProvFile, "."))] = keySets
 		}
 		err = cmp.Or(err, failure)
 		return r
@@ -115,33 +124,14 @@ func (l *Lab) writeUser(u User, servers map[string]*keys.KMS) error {
 		files[certCacheFile] = own.CertCacheResponse(user.ID, now, others...)
 		cfg.Security.KeyFiles = append(cfg.Security.KeyFiles, path.Join(u.Name, certCacheFile))
 	}
-	folder := filepath.Join(l.dir, u.Name)
-	if err := os.MkdirAll(folder, 0o700); err != nil {
+	if err := writeFiles(filepath.Join(l.dir, u.Name), files); err != nil {
 		return err
-	}
-	for name, content := range files {
-		if err := writePrivate(filepath.Join(folder, name), content); err != nil {
-			return err
-		}
 	}
 	return cfg.Save(l.ConfigPath(u.Name))
 }
 
 // groupPath is in a folder that all members share. No user has its name.
 func groupPath(g *account.Group) string { return path.Join(account.GroupPSI, g.Name+".xml") }
-
-func (l *Lab) writeGroups() error {
-	for _, g := range l.groups {
-		name := filepath.Join(l.dir, groupPath(g))
-		if err := os.MkdirAll(filepath.Dir(name), 0o700); err != nil {
-			return err
-		}
-		if err := writePrivate(name, g.Marshal()); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 // newConfig has relative paths, so that a user's files can be copied elsewhere.
 func (l *Lab) newConfig(user *account.Account) *config.Config {
@@ -168,10 +158,20 @@ func (l *Lab) newConfig(user *account.Account) *config.Config {
 	return cfg
 }
 
-// writePrivate makes a new file, as an old one would keep its mode.
-func writePrivate(name string, content []byte) error {
-	if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
+// writeFiles makes new files, as old ones would keep their modes.
+func writeFiles(folder string, files map[string][]byte) error {
+	for name, content := range files {
+		name = filepath.Join(folder, name)
+		err := os.Remove(name)
+		if errors.Is(err, fs.ErrNotExist) {
+			err = os.MkdirAll(filepath.Dir(name), 0o700)
+		}
+		if err == nil {
+			err = os.WriteFile(name, content, 0o600)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return os.WriteFile(name, content, 0o600)
+	return nil
 }

@@ -96,7 +96,7 @@ func TestServiceAuthorisation(t *testing.T) {
 	alice.want(alice.register("600"), 200)
 	alice.want(alice.publish(alice.settings("", pocsettings.Manual)), 403, 101)
 	alice.want(alice.publish(alice.settings(bob.cfg.User.AccessToken.Reveal(), pocsettings.Manual)), 403, 101)
-	alice.want(alice.publish(sipua.Message{}.With("Event", "presence")), 489)
+	alice.want(alice.publish(sipua.Message{}.With("Event", "dialog")), 489)
 	alice.call(calling(alice.sdp(), private, "bob")).ends(404, 141)
 	bob.call(calling(bob.sdp(), private, "alice")).ends(480, 146)
 

@@ -1,57 +1,61 @@
 package controlling
 
 import (
-	"slices"
-
 	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/lab/floorserver"
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/lab/relay"
+	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/floor"
+	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 )
+
+// CallPrefix begins the name of every call.
+const CallPrefix = "call-"
 
 // call is an MCPTT session of any type.
 type call struct {
-	f       *Function
-	network Network
-	name    string
-	request Request
-	policy  policy
-	bridge  *relay.Bridge
+	f      *Function
+	name   string
+	policy policy
+	bridge *relay.Bridge
+	offer  Media  // what those invited are offered
+	onEnd  func() // if set, it runs before the legs are released
 
-	caller       *Leg
-	legs         []*Leg // those that have not ended
-	floorControl bool
-	emergency    bool
-	over         bool
+	caller *Leg
+	legs   []*Leg // those that have not ended
+	level  priority.Level
+	over   bool
 }
 
-func (c *call) add(carrier Carrier) *Leg {
+// policy decides what follows from the events of a call.
+type policy interface {
+	ringing(*Leg)
+	answered(*Leg, Media)
+	ready(*Leg)
+	// ended is told of a leg that has already been taken out of the call.
+	ended(*Leg, Ending)
+	modify(*Leg, Notice) (pending *mcpttinfo.Info, refusal *Ending)
+}
+
+func (f *Function) newCall(p policy, config floorserver.Config) *call {
+	c := &call{f: f, name: CallPrefix + sipua.NewToken(), policy: p}
+	c.bridge = relay.NewBridge(config, func() { f.Loop.Post(c.inactive) })
+	f.calls++
+	return c
+}
+
+func (c *call) add(carrier Carrier, maxPriority uint8) *Leg {
 	user := carrier.User()
-	l := &Leg{call: c, carrier: carrier, user: user}
+	l := &Leg{call: c, carrier: carrier, user: user, maxPriority: maxPriority}
 	l.member = c.bridge.Add(carrier.Port(), user.ID, func() bool { return user.Faults.Strikes(fault.IgnoreFloor) })
 	c.legs = append(c.legs, l)
 	carrier.Attach(l)
 	return l
 }
 
-// invite adds a leg for a user, unless that user cannot be reached.
-func (c *call) invite(id string, invitation Invitation) *Ending {
-	carrier, refusal := c.network.Reach(id, invitation.Offer)
-	if refusal != nil {
-		return refusal
-	}
-	l := c.add(carrier)
-	invitation.Info.RequestURI, invitation.Info.CallingUserID = l.user.ID, c.caller.user.ID
-	l.timer = c.f.loop.After(answerLimit, func() { l.fail(*Refusal(480)) })
-	carrier.Invite(invitation)
-	return nil
-}
-
-// connect puts legs into the call. Their media starts when all are ready.
+// connect puts legs into the call.
 func (c *call) connect(a Acceptance, legs ...*Leg) {
-	c.floorControl = a.Answer.FloorControl
-	if c.emergency {
-		a.EmergencyPriority = c.f.service.EmergencyPriority
-	}
 	for _, l := range legs {
 		l.state = connecting
 	}
@@ -60,30 +64,9 @@ func (c *call) connect(a Acceptance, legs ...*Leg) {
 	}
 }
 
-// startMedia waits for every connecting leg, so that no client gets a floor
-// message or speech for a call that it does not know to be up.
-func (c *call) startMedia() {
-	if slices.ContainsFunc(c.legs, func(l *Leg) bool { return l.state == connecting }) {
-		return
-	}
-	opening := relay.Opening{FloorControl: c.floorControl, Emergency: c.emergency, TwoParty: true}
-	if c.request.Offer.ImplicitRequest {
-		opening.Requester = c.caller.member
-	}
-	var members []*relay.Member
-	for _, l := range c.legs {
-		if l.state == ready {
-			l.Renegotiated()
-			members = append(members, l.member)
-		}
-	}
-	c.bridge.Start(opening, members...)
-}
-
-// others returns the legs besides one, in a slice that is safe to range over
-// while they end.
-func (c *call) others(l *Leg) []*Leg {
-	return slices.DeleteFunc(slices.Clone(c.legs), func(other *Leg) bool { return other == l })
+func (c *call) setLevel(level priority.Level) {
+	c.level = level
+	c.bridge.SetLevel(level)
 }
 
 func (c *call) inactive() { c.end(Ending{Cause: floor.DisconnectInactivity}) }
@@ -96,7 +79,12 @@ func (c *call) end(e Ending) {
 	c.over = true
 	c.f.calls--
 	c.bridge.Stop()
-	for _, l := range c.others(nil) {
+	if c.onEnd != nil {
+		c.onEnd()
+	}
+	legs := c.legs
+	c.legs = nil
+	for _, l := range legs {
 		l.release(e)
 	}
 }

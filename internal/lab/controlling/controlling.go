@@ -1,6 +1,7 @@
 // Package controlling is the lab's controlling MCPTT function (TS 24.379 6.3.3,
-// 11.1.1.4). It owns the calls: whom to invite, who is connected, the emergency
-// states, and the bridge that carries speech and floor control.
+// 10.1.1.4, 10.1.2.4, 11.1.1.4, 12.1.3). It owns the groups and the calls: who is
+// affiliated, whom to invite, who is connected, the emergency states, and the
+// bridge that carries speech and floor control.
 //
 // A call has any number of legs, one for each user, and a policy that holds what
 // is particular to its session type. The function sees no SIP dialog. It drives
@@ -9,9 +10,13 @@
 package controlling
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/floorserver"
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/lab/relay"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
@@ -32,8 +37,9 @@ type Carrier interface {
 	Progress(status int)
 	// Connect says that the leg is in the call. Leg.Ready or Leg.End follows.
 	Connect(Acceptance)
-	// Update tells a connected user of a change.
-	Update(Notice)
+	// Update tells a connected user of a change. Unless the leg ends first, done
+	// follows, and only then another Update.
+	Update(n Notice, done func(accepted bool))
 	// Release ends the leg in whatever state it is. No report follows.
 	Release(Ending)
 }
@@ -41,57 +47,80 @@ type Carrier interface {
 // Network is the terminating participating function.
 type Network interface {
 	// Reach finds a way to the user with that MCPTT ID, or says why there is none.
-	Reach(id string, offer Media) (Carrier, *Ending)
+	Reach(id string, v Invitation) (Carrier, *Ending)
+	// Notify sends a user a MESSAGE.
+	Notify(*account.Account, Notice)
+	// Affiliated tells a user of an implicit affiliation.
+	Affiliated(*account.Account)
+}
+
+// Config is what the function goes by.
+type Config struct {
+	Loop    *sipua.Loop
+	Users   account.Directory
+	Groups  account.Groups
+	Floor   floorserver.Config
+	Service config.ServiceConfig
 }
 
 // Function is the controlling function.
 type Function struct {
-	loop        *sipua.Loop
-	users       account.Directory
-	floor       floorserver.Config
-	service     config.ServiceConfig
+	Config
+	Network Network // must be set before the first request
+
 	calls       int
 	emergencies emergencies
+	groups      map[*account.Group]*group
+	groupCalls  map[string]*groupCall // by name
 }
 
-// New returns a function with no calls.
-func New(loop *sipua.Loop, users account.Directory, floor floorserver.Config, service config.ServiceConfig) *Function {
-	return &Function{loop: loop, users: users, floor: floor, service: service, emergencies: emergencies{}}
+// New returns a function with no calls and no affiliations.
+func New(c Config) *Function {
+	f := &Function{Config: c, emergencies: emergencies{}, groups: map[*account.Group]*group{}, groupCalls: map[string]*groupCall{}}
+	for _, document := range c.Groups {
+		f.groups[document] = &group{Group: document, f: f, affiliated: map[*account.Account]bool{}, keyed: map[*account.Account]bool{}}
+	}
+	return f
 }
 
 // Calls counts the calls that are being set up or are up.
 func (f *Function) Calls() int { return f.calls }
 
 // Serves reports whether the function has calls of that type.
-func (f *Function) Serves(t mcpttinfo.SessionType) bool { return newPolicy(t) != nil }
-
-// Start sets up a call of a type that the function serves. The outcome, even a
-// refusal, goes to the caller's carrier.
-func (f *Function) Start(network Network, caller Carrier, r Request) {
-	c := &call{f: f, network: network, name: "call-" + sipua.NewToken(), request: r, policy: newPolicy(r.Info.SessionType)}
-	c.bridge = relay.NewBridge(f.floor, func() { f.loop.Post(c.inactive) })
-	f.calls++
-	c.caller = c.add(caller)
-	c.request.Offer.MIKEY = c.caller.user.Faults.Tamper(r.Offer.MIKEY)
-	c.policy.start(c)
+func (f *Function) Serves(t mcpttinfo.SessionType) bool {
+	return IsGroup(t) || t == mcpttinfo.Private || t == mcpttinfo.FirstToAnswer
 }
 
-// policy decides what follows from the events of a call.
-type policy interface {
-	start(*call)
-	ringing(*Leg)
-	answered(*Leg, Media)
-	// ended is told of a leg that has already been taken out of the call.
-	ended(*Leg, Ending)
-	modify(*Leg, Notice) (pending *mcpttinfo.Info, refusal *Ending)
-}
+// IsGroup reports whether calls of that type are group calls.
+func IsGroup(t mcpttinfo.SessionType) bool { return t == mcpttinfo.Prearranged || t == mcpttinfo.Chat }
 
-func newPolicy(t mcpttinfo.SessionType) policy {
-	switch t {
-	case mcpttinfo.Private:
-		return &private{}
-	case mcpttinfo.FirstToAnswer:
-		return &private{firstToAnswer: true}
+// Admit judges a request for a call of a type that the function serves. Unless it
+// refuses, start must be called at once or not at all. The outcome, which can
+// still be a refusal, then goes to the carrier.
+func (f *Function) Admit(user *account.Account, r Request) (start func(Carrier), refusal *Ending) {
+	if IsGroup(r.Info.SessionType) {
+		return f.admitToGroup(user, r)
 	}
-	return nil
+	return func(caller Carrier) { f.startPrivate(caller, r) }, nil
+}
+
+// resourcePriority returns the value of Resource-Priority for a level.
+func (f *Function) resourcePriority(level priority.Level) string {
+	switch level {
+	case priority.Emergency:
+		return f.Service.EmergencyPriority
+	case priority.ImminentPeril:
+		return f.Service.ImminentPerilPriority
+	}
+	return f.Service.NormalPriority
+}
+
+// levelOf returns the highest level that a request's Resource-Priority claims.
+func (f *Function) levelOf(n Notice) priority.Level {
+	level := priority.Emergency
+	claimed := func(value string) bool { return strings.EqualFold(value, f.resourcePriority(level)) }
+	for level > priority.Normal && !slices.ContainsFunc(n.Priority, claimed) {
+		level--
+	}
+	return level
 }

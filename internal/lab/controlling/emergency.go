@@ -2,11 +2,11 @@ package controlling
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 )
 
@@ -42,12 +42,18 @@ func (es emergencies) lift(by, to *account.Account) {
 	}
 }
 
+// levelOf says whether one user has declared an emergency with another.
+func (es emergencies) levelOf(by, to *account.Account) priority.Level {
+	if es[declaration{by, to}].inProgress {
+		return priority.Emergency
+	}
+	return priority.Normal
+}
+
 // followEmergency makes the floor reflect the emergency between two legs' users.
 func (c *call) followEmergency(a, b *Leg) {
-	a.preempt = c.f.emergencies[declaration{a.user, b.user}].inProgress
-	b.preempt = c.f.emergencies[declaration{b.user, a.user}].inProgress
-	c.emergency = a.preempt || b.preempt
-	c.bridge.SetEmergency(c.emergency)
+	a.urgency, b.urgency = c.f.emergencies.levelOf(a.user, b.user), c.f.emergencies.levelOf(b.user, a.user)
+	c.setLevel(max(a.urgency, b.urgency))
 	a.Renegotiated()
 	b.Renegotiated()
 }
@@ -61,7 +67,7 @@ func validIndications(info mcpttinfo.Info) bool {
 // mayDeclare follows TS 24.379 6.3.3.1.13.2.
 func (f *Function) mayDeclare(user *account.Account, targets ...string) bool {
 	only := user.Profile.EmergencyRecipient
-	isOther := func(id string) bool { return only != "" && f.users.Find(id) != f.users.Find(only) }
+	isOther := func(id string) bool { return only != "" && f.Users.Find(id) != f.Users.Find(only) }
 	return user.Profile.Allows(config.EmergencyPrivateCall) && !slices.ContainsFunc(targets, isOther)
 }
 
@@ -76,19 +82,13 @@ func refusalWith(info mcpttinfo.Info) *Ending {
 	return e
 }
 
-func (f *Function) hasEmergencyPriority(n Notice) bool {
-	return slices.ContainsFunc(n.Priority, func(value string) bool {
-		return strings.EqualFold(value, f.service.EmergencyPriority)
-	})
-}
-
 // grantEmergency returns what the other side is told of an authorised emergency.
 // An alert that is not authorised (TS 24.379 6.3.3.1.13.1) is left out, with its
 // location.
 func (f *Function) grantEmergency(user *account.Account, asked Notice) (granted Notice, pending *mcpttinfo.Info) {
 	granted = Notice{
 		Info:     mcpttinfo.Info{Emergency: mcpttinfo.True, Alert: mcpttinfo.False},
-		Priority: []string{f.service.EmergencyPriority},
+		Priority: []string{f.Service.EmergencyPriority},
 	}
 	switch {
 	case asked.Info.Alert != mcpttinfo.True:
@@ -104,7 +104,7 @@ func (f *Function) grantEmergency(user *account.Account, asked Notice) (granted 
 // if asked the alert of the user or, with originated-by, of the peer.
 func (f *Function) cancelEmergency(user, peer *account.Account, asked mcpttinfo.Info) (granted Notice, pending *mcpttinfo.Info, refusal *Ending) {
 	alert := declaration{user, peer}
-	if f.users.Find(asked.OriginatedBy) == peer {
+	if f.Users.Find(asked.OriginatedBy) == peer {
 		alert = declaration{peer, user}
 	}
 	cancelsAlert := asked.Alert == mcpttinfo.False
@@ -118,7 +118,7 @@ func (f *Function) cancelEmergency(user, peer *account.Account, asked mcpttinfo.
 	}
 	f.emergencies.lift(user, peer)
 	f.emergencies.lift(peer, user)
-	granted = Notice{Info: mcpttinfo.Info{Emergency: mcpttinfo.False}, Priority: []string{f.service.NormalPriority}}
+	granted = Notice{Info: mcpttinfo.Info{Emergency: mcpttinfo.False}, Priority: []string{f.Service.NormalPriority}}
 	switch {
 	case alertStays:
 		pending = &mcpttinfo.Info{Emergency: mcpttinfo.False, Alert: mcpttinfo.True}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/lab/relay"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
@@ -29,20 +30,47 @@ type Leg struct {
 	user    *account.Account
 	member  *relay.Member
 	state   legState
-	preempt bool // the user has declared the call's emergency
+	gone    bool
 	timer   *sipua.Timer
+	updates []update // the first is out
+
+	// What the call allows the user on the floor.
+	maxPriority uint8
+	receiveOnly bool
+	urgency     priority.Level // what the user has declared
+}
+
+type update struct {
+	Notice
+	done func(delivered bool)
 }
 
 // CallName returns the user part of the MCPTT session identity.
 func (l *Leg) CallName() string { return l.call.name }
 
-// Ringing reports a callee's 180.
+// Group returns the group whose call it is, or nil.
+func (l *Leg) Group() *account.Group {
+	if c, ok := l.call.policy.(*groupCall); ok {
+		return c.group.Group
+	}
+	return nil
+}
+
+// MaxPriority returns the highest floor priority that the user may have.
+func (l *Leg) MaxPriority() int { return int(l.maxPriority) }
+
+func (l *Leg) invite(v Invitation) {
+	l.timer = l.call.f.Loop.After(answerLimit, func() { l.fail(*Refusal(480)) })
+	l.carrier.Invite(v)
+}
+
+// Ringing reports that a callee has been asked to answer by hand.
 func (l *Leg) Ringing() { l.call.policy.ringing(l) }
 
 // Answered reports a callee's acceptance.
 func (l *Leg) Answered(answer Media) {
 	l.timer.Stop()
-	offer := l.call.request.Offer
+	offer := l.call.offer
 	chosen := slices.IndexFunc(answer.Formats, offer.Has)
 	if chosen < 0 {
 		l.fail(*Refusal(488))
@@ -58,13 +86,13 @@ func (l *Leg) Answered(answer Media) {
 // Ready reports that the client knows the call to be up.
 func (l *Leg) Ready() {
 	l.state = ready
-	l.call.startMedia()
+	l.call.policy.ready(l)
 }
 
-// Modify reports a request to start or cancel an emergency. If it is granted in
-// part, pending is what the client must be told after warning 149.
+// Modify reports a re-INVITE that has indications or a priority. If it is granted
+// in part, pending is what the client must be told after warning 149.
 func (l *Leg) Modify(n Notice) (pending *mcpttinfo.Info, refusal *Ending) {
-	if l.state == waiting {
+	if l.state == waiting && n.Indicates() {
 		return nil, Refusal(403)
 	}
 	return l.call.policy.modify(l, n)
@@ -73,12 +101,30 @@ func (l *Leg) Modify(n Notice) (pending *mcpttinfo.Info, refusal *Ending) {
 // Renegotiated reports that the carrier's Terms may have changed.
 func (l *Leg) Renegotiated() {
 	terms := l.carrier.Terms()
-	terms.Emergency = l.preempt
+	terms.MaxPriority, terms.ReceiveOnly, terms.Urgency = min(terms.MaxPriority, l.maxPriority), l.receiveOnly, l.urgency
 	l.member.SetTerms(terms)
 }
 
 // RequestFloor reports an implicit floor request in an upgrade.
 func (l *Leg) RequestFloor() { l.member.Request() }
+
+// update sends one re-INVITE at a time: one that is repeated after a 491 could
+// otherwise arrive behind a later one.
+func (l *Leg) update(n Notice, done func(delivered bool)) {
+	if l.gone {
+		done(false)
+	} else if l.updates = append(l.updates, update{n, done}); len(l.updates) == 1 {
+		l.carrier.Update(n, l.updated)
+	}
+}
+
+func (l *Leg) updated(delivered bool) {
+	first := l.updates[0]
+	if l.updates = l.updates[1:]; len(l.updates) > 0 && !l.gone {
+		l.carrier.Update(l.updates[0].Notice, l.updated)
+	}
+	first.done(delivered)
+}
 
 // End reports that the user has refused or left the call, or has been lost.
 func (l *Leg) End(e Ending) {
@@ -98,7 +144,11 @@ func (l *Leg) release(e Ending) {
 }
 
 func (l *Leg) remove() {
+	l.gone = true
 	l.timer.Stop()
 	l.member.Leave()
 	l.call.legs = slices.DeleteFunc(l.call.legs, func(other *Leg) bool { return other == l })
+	for len(l.updates) > 0 {
+		l.updated(false)
+	}
 }

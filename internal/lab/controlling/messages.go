@@ -1,7 +1,9 @@
 package controlling
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/sipua"
@@ -48,6 +50,14 @@ type Notice struct {
 	Priority []string   // the values of Resource-Priority
 }
 
+// Indicates reports whether there is an emergency, imminent peril or alert indication.
+func (n Notice) Indicates() bool {
+	return cmp.Or(n.Info.Emergency, n.Info.ImminentPeril, n.Info.Alert) != mcpttinfo.Absent
+}
+
+// Sender returns the user on whose behalf a client is told something, or else the group.
+func (n Notice) Sender() string { return cmp.Or(n.Info.CallingUserID, n.Info.CallingGroupID) }
+
 // Mode is a value of Answer-Mode or Priv-Answer-Mode (RFC 5373), or empty.
 type Mode string
 
@@ -67,15 +77,25 @@ type Invitation struct {
 // Request is a call that the participating function has authorised.
 type Request struct {
 	Invitation
-	Targets []string // MCPTT IDs
+	Targets        []string // MCPTT IDs, unless Info names a group
+	Session        string   // the name of the call to rejoin, if any
+	Preestablished bool
 }
 
 // Acceptance describes a call that has been answered.
 type Acceptance struct {
-	Caller, Callee string
-	Answer         Media // with one format
-	// EmergencyPriority is the Resource-Priority of an emergency call, else empty.
-	EmergencyPriority string
+	Caller, Callee string // a group call has no callee
+	Answer         Media  // with one format
+	// Granted says that an implicit floor request has won, and SSRC, unless it is 0,
+	// what the speech is to carry.
+	Granted bool
+	SSRC    uint32
+	// Priority is the Resource-Priority of an emergency or imminent peril call, else empty.
+	Priority string
+	// Standing is what is so of a group's call although the user has not asked for it.
+	Standing mcpttinfo.Info
+	Warnings []int
+	Absent   []string // with warning 111: the affiliated members who have not answered
 	// Pending is for the caller: what warning 149 announces (TS 24.379 6.3.3.1.18).
 	Pending *mcpttinfo.Info
 }
@@ -95,6 +115,11 @@ func Refusal(status int, warnings ...int) *Ending {
 		e.Message = WithWarning(e.Message, code)
 	}
 	return e
+}
+
+// Explained returns a refusal for which TS 24.379 has no warning code.
+func Explained(status int, why string) *Ending {
+	return &Ending{Status: status, Message: sipua.Message{}.With("Warning", "399 "+account.Domain+" "+strconv.QuoteToASCII(why))}
 }
 
 // WithWarning adds an MCPTT warning from the lab.

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/priority"
+	"github.com/mcptt/mcptt/internal/lab/relay"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
@@ -11,7 +14,9 @@ import (
 // private is the policy of private and first-to-answer calls
 // (TS 24.379 11.1.1.4.2). Both end up between the caller and one callee.
 type private struct {
+	request       Request
 	firstToAnswer bool
+	floorControl  bool
 
 	granted Notice          // the caller's indications, less what was refused
 	pending *mcpttinfo.Info // what was refused
@@ -21,8 +26,11 @@ type private struct {
 	fresh bool
 }
 
-func (p *private) start(c *call) {
-	r, caller := c.request, c.caller.user
+func (f *Function) startPrivate(carrier Carrier, r Request) {
+	p := &private{request: r, firstToAnswer: r.Info.SessionType == mcpttinfo.FirstToAnswer}
+	c, caller := f.newCall(p, f.Floor), carrier.User()
+	c.caller, c.offer = c.add(carrier, account.MaxFloorPriority), r.Offer
+	c.offer.MIKEY = caller.Faults.Tamper(r.Offer.MIKEY)
 	if refusal := p.admit(c); refusal != nil {
 		c.end(*refusal)
 		return
@@ -30,29 +38,33 @@ func (p *private) start(c *call) {
 	p.granted = Notice{Priority: r.Priority}
 	if r.Info.Emergency == mcpttinfo.True {
 		p.granted, p.pending = c.f.grantEmergency(caller, r.Notice)
-		if callee := c.f.users.Find(r.Targets[0]); callee != nil && !p.firstToAnswer {
+		if callee := c.f.Users.Find(r.Targets[0]); callee != nil && !p.firstToAnswer {
 			c.f.emergencies.begin(caller, callee, p.granted) // step 9
 		}
 	}
 	invitation := r.Invitation
-	invitation.Notice = p.granted
-	invitation.Info.SessionType = r.Info.SessionType
+	invitation.Notice, invitation.Offer = p.granted, c.offer
+	invitation.Info.SessionType, invitation.Info.CallingUserID = r.Info.SessionType, caller.ID
 	if p.firstToAnswer { // 11.1.1.4.1: every target rings
 		invitation.AnswerMode, invitation.PrivAnswerMode = "", Manual
 	}
 	for _, target := range r.Targets {
-		if refusal := c.invite(target, invitation); refusal != nil {
+		callee, refusal := f.Network.Reach(target, invitation)
+		if refusal != nil {
 			p.note(*refusal)
+			continue
 		}
+		invitation.Info.RequestURI = callee.User().ID
+		c.add(callee, account.MaxFloorPriority).invite(invitation)
 	}
 	p.failIfAlone(c)
 }
 
 // admit takes steps 3 to 8.
 func (p *private) admit(c *call) *Ending {
-	r, caller := c.request, c.caller.user
+	r, caller := p.request, c.caller.user
 	emergency := r.Info.Emergency == mcpttinfo.True
-	inProgress := func(id string) bool { return c.f.emergencies.inProgress(caller, c.f.users.Find(id)) }
+	inProgress := func(id string) bool { return c.f.emergencies.inProgress(caller, c.f.Users.Find(id)) }
 	switch {
 	case len(r.Targets) == 0, len(r.Targets) > 1 && !p.firstToAnswer:
 		return Refusal(403, warning.NoCalledParty)
@@ -62,7 +74,7 @@ func (p *private) admit(c *call) *Ending {
 		return Refusal(403, warning.InvalidCombination)
 	case emergency && !c.f.mayDeclare(caller, r.Targets...):
 		return refuseEmergency()
-	case !emergency && c.f.hasEmergencyPriority(r.Notice) && !slices.ContainsFunc(r.Targets, inProgress):
+	case !emergency && c.f.levelOf(r.Notice) == priority.Emergency && !slices.ContainsFunc(r.Targets, inProgress):
 		return Refusal(403)
 	}
 	return nil
@@ -86,11 +98,43 @@ func (p *private) answered(winner *Leg, answer Media) {
 	if p.granted.Info.Emergency == mcpttinfo.True {
 		p.fresh = c.f.emergencies.begin(caller, winner.user, p.granted)
 	}
-	if c.f.hasEmergencyPriority(p.granted) {
+	if c.f.levelOf(p.granted) == priority.Emergency {
 		c.followEmergency(c.caller, winner)
 	}
-	c.connect(Acceptance{Caller: caller.ID, Callee: winner.user.ID, Answer: answer, Pending: p.pending}, c.caller, winner)
+	a := Acceptance{Caller: caller.ID, Callee: winner.user.ID, Answer: answer, Granted: true, Pending: p.pending}
+	if c.level == priority.Emergency {
+		a.Priority = c.f.resourcePriority(c.level)
+	}
+	p.floorControl = answer.FloorControl
+	c.connect(a, c.caller, winner)
 	p.dismissTargets(c)
+}
+
+// ready waits for both legs, so that no client gets a floor message or speech
+// for a call that it does not know to be up.
+func (p *private) ready(l *Leg) {
+	c := l.call
+	if slices.ContainsFunc(c.legs, func(l *Leg) bool { return l.state == connecting }) {
+		return
+	}
+	opening := relay.Opening{FloorControl: p.floorControl, TwoParty: true}
+	if c.offer.ImplicitRequest {
+		opening.Requester = c.caller.member
+	}
+	var members []*relay.Member
+	for _, l := range c.legs {
+		if l.state == ready {
+			l.Renegotiated()
+			members = append(members, l.member)
+		}
+	}
+	c.bridge.Start(opening, members...)
+}
+
+// others returns the legs besides one, in a slice that is safe to range over
+// while they end.
+func (c *call) others(l *Leg) []*Leg {
+	return slices.DeleteFunc(slices.Clone(c.legs), func(other *Leg) bool { return other == l })
 }
 
 // dismissTargets releases the targets of a first-to-answer call who have not
@@ -143,6 +187,9 @@ func (p *private) failIfAlone(c *call) {
 // (TS 24.379 11.1.1.4.3, 11.1.1.4.4).
 func (p *private) modify(l *Leg, n Notice) (pending *mcpttinfo.Info, refusal *Ending) {
 	c := l.call
+	if n.Info.Emergency == mcpttinfo.Absent {
+		return nil, nil
+	}
 	peer := c.others(l)[0]
 	var granted Notice
 	switch {
@@ -161,6 +208,6 @@ func (p *private) modify(l *Leg, n Notice) (pending *mcpttinfo.Info, refusal *En
 	}
 	c.followEmergency(l, peer)
 	granted.Info.RequestURI, granted.Info.CallingUserID = peer.user.ID, l.user.ID
-	peer.carrier.Update(granted)
+	peer.update(granted, func(bool) {})
 	return pending, nil
 }

@@ -23,7 +23,7 @@ func (s *Server) request(now time.Time, p *Participant, priority uint8) {
 	case s.holder == nil:
 		p.priority = priority
 		s.grant(now, p)
-	case p.Emergency && !s.holder.Emergency:
+	case p.Urgency > s.holder.Urgency:
 		if s.revoke == 0 {
 			s.startRevoke(now, floor.RevokePreempted)
 		}
@@ -37,7 +37,7 @@ func (s *Server) request(now time.Time, p *Participant, priority uint8) {
 	}
 }
 
-// enqueue orders requests by emergency, priority and arrival. A repeated request
+// enqueue orders requests by urgency, priority and arrival. A repeated request
 // keeps its place among its equals.
 func (s *Server) enqueue(p *Participant, priority uint8) {
 	if p.priority != priority {
@@ -47,18 +47,16 @@ func (s *Server) enqueue(p *Participant, priority uint8) {
 	if !slices.Contains(s.queue, p) {
 		s.queue = append(s.queue, p)
 	}
-	slices.SortStableFunc(s.queue, func(a, b *Participant) int { return b.rank() - a.rank() })
-	if p.Queueing {
-		s.sendPosition(p)
-	}
+	s.sortQueue()
+	p.position = 0
+	s.sendPositions()
 }
 
-func (p *Participant) rank() int {
-	if p.Emergency {
-		return 1<<8 + int(p.priority)
-	}
-	return int(p.priority)
+func (s *Server) sortQueue() {
+	slices.SortStableFunc(s.queue, func(a, b *Participant) int { return b.rank() - a.rank() })
 }
+
+func (p *Participant) rank() int { return int(p.Urgency)<<8 + int(p.priority) }
 
 func (s *Server) grant(now time.Time, p *Participant) {
 	s.holder = p
@@ -81,6 +79,7 @@ func (s *Server) release(now time.Time, p *Participant) {
 	}
 	s.queue = without(s.queue, p)
 	s.sendState(p)
+	s.sendPositions()
 }
 
 // endTurn passes the floor to the head of the queue, or makes it idle.
@@ -94,9 +93,11 @@ func (s *Server) endTurn(now time.Time) {
 		s.queue = nil
 	}
 	if len(s.queue) > 0 {
+		s.sortQueue() // an urgency may have begun or ended meanwhile
 		next := s.queue[0]
 		s.queue = s.queue[1:]
 		s.grant(now, next)
+		s.sendPositions()
 		s.c20 = 1
 		s.t20 = again(now, s.config.T20, s.c20, s.config.C20)
 		return
@@ -104,5 +105,7 @@ func (s *Server) endTurn(now time.Time) {
 	s.announce()
 	s.c7 = 1
 	s.t7 = again(now, s.config.T7, s.c7, s.config.C7)
-	s.startT4(now)
+	if s.startT4(now); s.config.Broadcast {
+		s.t4 = now.Add(s.config.Trail)
+	}
 }

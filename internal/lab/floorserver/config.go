@@ -14,6 +14,8 @@ type Config struct {
 	C7  int           // how often Floor Idle is sent
 	C20 int           // how often such a Floor Granted is sent
 
+	// Broadcast marks the call as one, and has T4 expire when its one turn is over.
+	Broadcast  bool
 	QueueLimit int // requests that may wait
 	// Trail is how long speech is still relayed after a turn, since a Floor
 	// Release can overtake the last packets.

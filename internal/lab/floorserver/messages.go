@@ -4,13 +4,21 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 )
 
 func (s *Server) send(p *Participant, m floor.Message) {
-	m.Indicator = floor.NormalCall
-	if s.Emergency {
+	switch {
+	case s.Level == priority.Emergency:
 		m.Indicator = floor.EmergencyCall
+	case s.Level == priority.ImminentPeril:
+		m.Indicator = floor.ImminentPerilCall
+	case !s.config.Broadcast:
+		m.Indicator = floor.NormalCall
+	}
+	if s.config.Broadcast {
+		m.Indicator |= floor.BroadcastCall
 	}
 	if p.Queueing {
 		m.Indicator |= floor.QueueingSupported
@@ -37,7 +45,7 @@ func (s *Server) repeatToHolder(now time.Time) {
 		Kind:       floor.Granted,
 		Duration:   (left + time.Second - 1).Truncate(time.Second),
 		Priority:   s.holder.priority,
-		TalkerSSRC: s.holder.ssrc,
+		TalkerSSRC: s.holder.SSRC,
 	})
 }
 
@@ -62,7 +70,16 @@ func (s *Server) state(to *Participant) floor.Message {
 	}
 	return floor.Message{
 		Kind: floor.Taken, Sequence: s.sequence,
-		GrantedParty: s.holder.ID, TalkerSSRC: s.holder.ssrc, MayNotRequest: to.ReceiveOnly,
+		GrantedParty: s.holder.ID, TalkerSSRC: s.holder.SSRC, MayNotRequest: to.ReceiveOnly,
+	}
+}
+
+// sendPositions tells those in the queue whose place has changed.
+func (s *Server) sendPositions() {
+	for i, p := range s.queue {
+		if p.Queueing && int(p.position) != i+1 {
+			s.sendPosition(p)
+		}
 	}
 }
 
@@ -71,5 +88,6 @@ func (s *Server) sendPosition(p *Participant) {
 	if i := slices.Index(s.queue, p); i >= 0 {
 		m.Position, m.Priority = uint8(min(i+1, floor.NotQueued-1)), p.priority
 	}
+	p.position = m.Position
 	s.send(p, m)
 }

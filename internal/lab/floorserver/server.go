@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 )
 
@@ -20,13 +21,15 @@ type Participant struct {
 	Queueing    bool   // mc_queueing was agreed
 	MaxPriority uint8  // the agreed mc_priority
 	ReceiveOnly bool
-	// Emergency makes this user's requests pre-empt a talker who lacks it.
-	Emergency bool
+	// Urgency makes this user's requests pre-empt a talker who has less.
+	Urgency priority.Level
+	// SSRC is that of the user's speech: the one assigned, until another is seen.
+	SSRC uint32
 	// Send takes a message for this user. It must not call the Server.
 	Send func(floor.Message)
 
 	priority   uint8     // of the request that is granted or queued
-	ssrc       uint32    // of the speech last seen
+	position   uint8     // in the queue, as last told
 	trailUntil time.Time // speech until then belongs to the turn just ended
 	strayT8    time.Time // when to repeat the Revoke for speech without permission
 }
@@ -34,8 +37,8 @@ type Participant struct {
 // Server arbitrates the floor. It is idle without a holder, pending revoke with
 // a revoke cause, and taken otherwise.
 type Server struct {
-	// Emergency marks the call as an emergency call in every message.
-	Emergency bool
+	// Level is that of the call, which every message indicates.
+	Level priority.Level
 
 	config       Config
 	participants []*Participant
@@ -65,17 +68,15 @@ func (s *Server) Join(participants ...*Participant) {
 }
 
 // JoinRequesting adds a participant whose call set-up was also a floor request,
-// along with others. If the floor is free, no one is told that it was idle.
+// along with others. If the floor is free, no one is told that it was idle. If
+// not, the request is answered first, as a Floor Taken would end it at the client.
 func (s *Server) JoinRequesting(now time.Time, p *Participant, others ...*Participant) {
-	joining := append([]*Participant{p}, others...)
-	if s.holder != nil || p.ReceiveOnly || len(s.participants)+len(others) == 0 {
-		s.Join(joining...)
-		s.request(now, p, p.MaxPriority)
-		return
+	s.participants = append(append(s.participants, p), others...)
+	if s.request(now, p, p.MaxPriority); s.holder != p {
+		for _, joiner := range append([]*Participant{p}, others...) {
+			s.sendState(joiner)
+		}
 	}
-	s.participants = append(s.participants, joining...)
-	p.priority = p.MaxPriority
-	s.grant(now, p)
 }
 
 // Leave removes a participant, with its turn or its place in the queue.
@@ -88,6 +89,7 @@ func (s *Server) Leave(now time.Time, p *Participant) {
 	case s.holder != nil && len(s.participants) == 1 && s.revoke == 0:
 		s.startRevoke(now, floor.RevokeOnlyParticipant)
 	}
+	s.sendPositions()
 }
 
 // Receive handles a floor control message from a participant.
@@ -107,7 +109,7 @@ func (s *Server) Receive(now time.Time, p *Participant, m floor.Message) {
 
 // Media notes a speech packet from a participant, and reports whether to relay it.
 func (s *Server) Media(now time.Time, p *Participant, ssrc uint32) bool {
-	p.ssrc = ssrc
+	p.SSRC = ssrc
 	switch {
 	case s.holder == p:
 		s.t1, s.t20 = now.Add(s.config.T1), time.Time{}

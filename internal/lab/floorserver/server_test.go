@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 )
 
@@ -55,9 +56,9 @@ func (x *bench) want(want string) {
 	x.sent = nil
 }
 
-func (x *bench) ask(p *Participant, priority uint8, want string) {
+func (x *bench) ask(p *Participant, level uint8, want string) {
 	x.t.Helper()
-	x.Receive(x.now, p, floor.Message{Kind: floor.Request, Priority: priority})
+	x.Receive(x.now, p, floor.Message{Kind: floor.Request, Priority: level})
 	x.want(want)
 }
 
@@ -87,11 +88,11 @@ func TestQueueOrder(t *testing.T) {
 	x := taken(t)
 	x.b.MaxPriority = 2
 	x.ask(x.b, 200, "b queued 1")
-	x.ask(x.c, 3, "c queued 1")
+	x.ask(x.c, 3, "c queued 1, b queued 2")
 	x.Receive(x.now, x.b, floor.Message{Kind: floor.QueuePositionRequest})
 	x.want("b queued 2")
 	x.ask(x.c, 3, "c queued 1")
-	x.let(x.a, "c granted 30s, a taken c, b taken c")
+	x.let(x.a, "c granted 30s, a taken c, b taken c, b queued 1")
 	x.pass(3, "c granted 30s, c granted 30s") // T20, up to C20
 	x.let(x.b, "b taken c")
 	x.let(x.c, "a idle, b idle, c idle")
@@ -113,7 +114,7 @@ func TestDenials(t *testing.T) {
 
 	x = newBench(t)
 	x.JoinRequesting(x.now, x.a)
-	x.want("a idle, a deny 3")
+	x.want("a deny 3, a idle")
 }
 
 func TestImplicitRequest(t *testing.T) {
@@ -125,12 +126,12 @@ func TestImplicitRequest(t *testing.T) {
 func TestPreemption(t *testing.T) {
 	x := taken(t)
 	x.ask(x.b, 9, "b queued 1")
-	x.c.Emergency = true
-	x.ask(x.c, 0, "a revoke 4, c queued 1")
+	x.c.Urgency = priority.Emergency
+	x.ask(x.c, 0, "a revoke 4, c queued 1, b queued 2")
 	// The talker ignores the Revoke, so it is repeated until T3 ends the turn.
-	x.pass(3, "a revoke 4, a revoke 4, c granted 30s, a taken c, b taken c", x.a)
-	x.a.Emergency = true
-	x.ask(x.a, 0, "a queued 1")
+	x.pass(3, "a revoke 4, a revoke 4, c granted 30s, a taken c, b taken c, b queued 1", x.a)
+	x.a.Urgency = priority.Emergency
+	x.ask(x.a, 0, "a queued 1, b queued 2")
 }
 
 func TestTalkLimit(t *testing.T) {

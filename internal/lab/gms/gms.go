@@ -59,8 +59,8 @@ func New(loop *sipua.Loop, groups account.Groups, keyed func(*account.Account, *
 }
 
 // Subscribe serves a member's subscription to the keys of some groups. It calls
-// ready, with the means to accept it, when the messages have been made.
-func (s *Server) Subscribe(user *account.Account, documents []*account.Group, ready func(serve func(watch.Accept), err error)) {
+// accept when the messages have been made, or else refuse.
+func (s *Server) Subscribe(user *account.Account, documents []*account.Group, accept watch.Accept, refuse func(error)) {
 	var groups []*group
 	var messages []message
 	for _, document := range documents {
@@ -68,7 +68,11 @@ func (s *Server) Subscribe(user *account.Account, documents []*account.Group, re
 		groups, messages = append(groups, g), append(messages, g.messagesFor(user)...)
 	}
 	s.prepare(messages, func(err error) {
-		ready(func(accept watch.Accept) { s.serve(user, groups, accept) }, err)
+		if err != nil {
+			refuse(err)
+		} else {
+			s.serve(user, groups, accept)
+		}
 	})
 }
 
@@ -82,6 +86,9 @@ func (s *Server) serve(user *account.Account, groups []*group, accept watch.Acce
 			}
 		},
 	})
+	if subscription == nil {
+		return
+	}
 	for _, g := range groups {
 		g.subscribers[subscription] = user
 	}

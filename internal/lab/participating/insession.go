@@ -3,7 +3,9 @@ package participating
 import (
 	"fmt"
 
+	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
+	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
@@ -15,19 +17,22 @@ import (
 // start and end it; a re-INVITE carries what they cannot.
 type inSession struct {
 	*session
-	identity    string // of the call
+	identity    string         // of the call
+	group       *account.Group // whose call it is, if any
 	originating bool
 	invitation  *invitation
 	accepted    bool // the client has acknowledged a Connect
 }
 
-func (c *inSession) Attach(leg *controlling.Leg) { c.leg, c.identity = leg, c.uri(leg.CallName()) }
+func (c *inSession) Attach(leg *controlling.Leg) {
+	c.leg, c.identity, c.group = leg, c.uri(leg.CallName()), leg.Group()
+}
 
 // Progress discards provisional responses (TS 24.379 11.1.1.3.1.2).
 func (c *inSession) Progress(int) {}
 
 func (c *inSession) Invite(v controlling.Invitation) {
-	v = c.f.withMode(c.user, v)
+	v = c.withMode(v)
 	if !c.connectSuffices(v) {
 		offer := c.callOffer(v.Offer)
 		offer.Speech.Secure = v.Offer.Secure
@@ -46,10 +51,10 @@ func (c *inSession) Invite(v controlling.Invitation) {
 }
 
 // connectSuffices reports whether a call may start without SIP. A Connect cannot
-// ring, and cannot say that a call is forced or an emergency.
+// ring, and cannot say that a call is forced, urgent or a broadcast.
 func (c *inSession) connectSuffices(v controlling.Invitation) bool {
 	return v.AnswerMode == controlling.Auto && v.PrivAnswerMode == "" && c.f.setting(c.user) == controlling.Auto &&
-		v.Info.Emergency != mcpttinfo.True
+		priority.Asked(v.Info) == priority.Normal && v.Info.Broadcast != mcpttinfo.True
 }
 
 // callOffer returns the session's SDP with a call's key and floor control.
@@ -63,12 +68,15 @@ func (c *inSession) Connect(a controlling.Acceptance) {
 	connect := func() {
 		m := c.connectMessage(a.Caller, a.Answer)
 		m.Invited, m.AnswerState = a.Callee, floor.Confirmed
+		if len(a.Warnings) > 0 {
+			m.Warning = warning.New(a.Warnings[0]).String()
+		}
 		c.sendConnect(m, c.leg.Ready)
 	}
 	switch {
 	case c.accepted:
 		c.leg.Ready()
-	case c.originating && (a.EmergencyPriority != "" || a.Answer.MIKEY != nil):
+	case c.originating && (a.Priority != "" || a.Answer.MIKEY != nil || !a.Standing.IsZero()):
 		c.sendResult(a, connect)
 	default:
 		connect()
@@ -76,16 +84,23 @@ func (c *inSession) Connect(a controlling.Acceptance) {
 }
 
 // sendResult sends the re-INVITE of TS 24.379 6.3.2.1.8.6 and 6.3.2.1.8.x, which
-// brings the winner's key and confirms an emergency.
+// brings the winner's key, confirms a priority, and says what a Connect cannot.
 func (c *inSession) sendResult(a controlling.Acceptance, then func()) {
-	m := sipua.Message{}.WithBody(c.stamp(c.callOffer(a.Answer)).Part())
-	if a.EmergencyPriority != "" {
-		m = m.With("Resource-Priority", a.EmergencyPriority)
+	offer, info := c.callOffer(a.Answer), a.Standing
+	if c.group != nil {
+		offer.Speech.Secure = a.Answer.Secure
+	}
+	m := sipua.Message{}.WithBody(c.stamp(offer).Part())
+	if a.Priority != "" {
+		m = m.With("Resource-Priority", a.Priority)
 	}
 	if a.Pending != nil {
-		m = m.WithBody(mcpttinfo.Info{Alert: a.Pending.Alert}.Part())
+		info.Alert, info.ImminentPeril = a.Pending.Alert, a.Pending.ImminentPeril
 	}
-	c.dialog.Reinvite(m, sipua.InviteHandler{Done: func(r *sipua.Response, _ *sipua.Dialog) {
+	if !info.IsZero() {
+		m = m.WithBody(info.Part())
+	}
+	c.update = c.dialog.Reinvite(m, sipua.InviteHandler{Done: func(r *sipua.Response, _ *sipua.Dialog) {
 		switch {
 		case c.call != c:
 		case r.OK():
@@ -102,10 +117,20 @@ func (c *inSession) connectMessage(caller string, m controlling.Media) floor.Mes
 	if !m.FloorControl {
 		control = 0
 	}
-	return floor.Message{
-		Kind: floor.Connect, SessionType: floor.PrivateSession, SessionIdentity: c.identity,
-		SpeechLine: uint8(speech), FloorLine: uint8(control), Inviting: caller,
+	connect := c.controlMessage(floor.Connect)
+	connect.SpeechLine, connect.FloorLine, connect.Inviting = uint8(speech), uint8(control), caller
+	return connect
+}
+
+func (c *inSession) controlMessage(kind floor.Kind) floor.Message {
+	m := floor.Message{Kind: kind, SessionType: floor.PrivateSession, SessionIdentity: c.identity}
+	if c.group != nil {
+		m.SessionType, m.Group = floor.PrearrangedSession, c.group.ID
+		if c.group.Chat {
+			m.SessionType = floor.ChatSession
+		}
 	}
+	return m
 }
 
 func (c *inSession) sendConnect(m floor.Message, accepted func()) {
@@ -148,7 +173,7 @@ func (c *inSession) abort(e controlling.Ending) {
 
 // vacate frees the session, at once or when a withdrawn re-INVITE is settled.
 func (c *inSession) vacate(tell bool, e controlling.Ending) {
-	c.leg = nil
+	c.detach()
 	c.control.abandonConnect()
 	free := func(tell bool, _ *sipua.Dialog) {
 		if c.call != c {
@@ -156,7 +181,7 @@ func (c *inSession) vacate(tell bool, e controlling.Ending) {
 		}
 		c.call = nil
 		if tell {
-			c.control.disconnect(disconnectMessage(c.identity, e))
+			c.control.disconnect(c.disconnectMessage(e))
 		}
 	}
 	if c.invitation.open() {
@@ -168,8 +193,9 @@ func (c *inSession) vacate(tell bool, e controlling.Ending) {
 
 // disconnectMessage says in Warning Text what a response or a BYE would have
 // said. That is an extension: TS 24.380 has only the coarse Reason Cause.
-func disconnectMessage(identity string, e controlling.Ending) floor.Message {
-	m := floor.Message{Kind: floor.Disconnect, SessionType: floor.PrivateSession, SessionIdentity: identity, DisconnectCause: e.Cause}
+func (c *inSession) disconnectMessage(e controlling.Ending) floor.Message {
+	m := c.controlMessage(floor.Disconnect)
+	m.DisconnectCause = e.Cause
 	warnings, reason := e.Warnings(), e.Reason()
 	switch {
 	case reason != "":

@@ -16,8 +16,9 @@ type link struct {
 	f      *Function
 	user   *account.Account
 	flow   sipua.Flow
-	dialog *sipua.Dialog    // nil until it is confirmed
-	leg    *controlling.Leg // nil while it carries no call
+	dialog *sipua.Dialog     // nil until it is confirmed
+	leg    *controlling.Leg  // nil while it carries no call
+	update *sipua.Invitation // the latest re-INVITE about that call
 }
 
 // open binds the link's port. TS 24.379 11.1.1.3.1.2 step 1 covers a failure.
@@ -26,13 +27,17 @@ func (l *link) open(onCallControl func(floor.Message)) *controlling.Ending {
 		IP: l.f.Endpoint.Addr().Addr(), Protection: &l.f.served[l.user].protection, Tap: l.f.Tap, OnCallControl: onCallControl,
 	})
 	if err != nil {
-		refusal := explained(500, err.Error())
-		refusal.Message = refusal.With("Retry-After", "5")
-		return refusal
+		return overloaded(err.Error())
 	}
 	l.port = port
 	l.f.usage.Ports++
 	return nil
+}
+
+func overloaded(why string) *controlling.Ending {
+	refusal := controlling.Explained(500, why)
+	refusal.Message = refusal.With("Retry-After", "5")
+	return refusal
 }
 
 // hangUp ends the dialog, unless the client has, and closes the port.
@@ -67,13 +72,25 @@ func (l *link) uri(name string) string { return l.f.Endpoint.URI(name, l.flow) }
 func (l *link) User() *account.Account { return l.user }
 
 // Update sends a re-INVITE. If the client refuses it, the call goes on.
-func (l *link) Update(n controlling.Notice) {
-	m := withNotice(asserted(n.Info.CallingUserID), l.stamp(l.offer()), n)
-	l.dialog.Reinvite(m, sipua.InviteHandler{Done: func(r *sipua.Response, _ *sipua.Dialog) {
+func (l *link) Update(n controlling.Notice, done func(accepted bool)) {
+	leg, m := l.leg, withNotice(asserted(n.Sender()), l.stamp(l.offer()), n)
+	l.update = l.dialog.Reinvite(m, sipua.InviteHandler{Done: func(r *sipua.Response, _ *sipua.Dialog) {
 		if r.OK() {
 			l.takeAnswer(r.Message)
 		}
+		if l.leg == leg {
+			done(r.OK())
+		}
 	}})
+}
+
+// detach lets go of the leg. A re-INVITE that has not been sent yet must not be
+// taken for one about a session's next call.
+func (l *link) detach() {
+	if l.update != nil {
+		l.update.Cancel()
+	}
+	l.leg, l.update = nil, nil
 }
 
 // takeAnswer reads the answer to a further offer. Without one, nothing changes.

@@ -2,6 +2,7 @@ package participating
 
 import (
 	"bytes"
+	"cmp"
 	"math/rand/v2"
 
 	"github.com/mcptt/mcptt/internal/lab/account"
@@ -15,6 +16,7 @@ type media struct {
 	port          *relay.Port
 	local, remote sdp.Description // the last of each
 	format        sdp.Format      // the speech format in use
+	maxPriority   int             // the highest mc_priority to allow, unless it is 0
 	key           []byte          // the last I_MESSAGE from the client
 }
 
@@ -56,7 +58,7 @@ func (m *media) answer(agreed controlling.Media) sdp.Description {
 		d.Floor = nil
 	}
 	if f := d.Floor; f != nil {
-		f.Priority, f.ImplicitRequest = min(f.Priority, account.MaxFloorPriority), agreed.ImplicitRequest
+		f.Priority, f.ImplicitRequest = min(f.Priority, cmp.Or(m.maxPriority, account.MaxFloorPriority)), agreed.ImplicitRequest
 		if offer.Floor.FloorSSRC != 0 {
 			f.FloorSSRC = m.port.SSRC()
 		}
@@ -71,7 +73,7 @@ func (m *media) offer() sdp.Description {
 	d.MIKEY, d.Speech.Formats = nil, []sdp.Format{m.format}
 	if d.Floor != nil {
 		d.Floor = new(*d.Floor)
-		d.Floor.Granted, d.Floor.ImplicitRequest = false, false
+		d.Floor.Granted, d.Floor.ImplicitRequest, d.Floor.SSRC = false, false, 0
 	}
 	return d
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/sdp"
 )
 
+// maxAbsent keeps the list of members who have not answered within a datagram.
+const maxAbsent = 200
+
 // onDemand carries a leg in a dialog of its own.
 type onDemand struct {
 	link
@@ -19,7 +22,7 @@ type onDemand struct {
 	invitation *invitation
 }
 
-// call takes a caller's INVITE (TS 24.379 11.1.1.3.1.1).
+// call takes a caller's INVITE (TS 24.379 10.1.1.3.1.1, 10.1.1.3.5.1, 11.1.1.3.1.1).
 func (f *Function) call(user *account.Account, in *sipua.Incoming) *controlling.Ending {
 	v, refusal := readInvitation(in.Message)
 	if refusal != nil {
@@ -29,11 +32,12 @@ func (f *Function) call(user *account.Account, in *sipua.Incoming) *controlling.
 	if err != nil {
 		return unreadable(err)
 	}
-	r := controlling.Request{Invitation: v, Targets: list.URIs()}
-	if refusal = f.authorise(user, &r); refusal != nil {
+	offer, refusal := readSDP(in.Message)
+	if refusal != nil {
 		return refusal
 	}
-	offer, refusal := readSDP(in.Message)
+	v.Offer = controlling.MediaOf(offer)
+	start, refusal := f.admit(user, controlling.Request{Invitation: v, Targets: list.URIs(), Session: sessionName(in.URI)})
 	if refusal != nil {
 		return refusal
 	}
@@ -41,11 +45,11 @@ func (f *Function) call(user *account.Account, in *sipua.Incoming) *controlling.
 	if refusal != nil {
 		return refusal
 	}
-	c.request, r.Offer = in, controlling.MediaOf(offer)
+	c.request = in
 	c.learn(offer)
 	in.OnCancel = c.left
 	in.Respond(100, sipua.Message{})
-	f.Controlling.Start(f, c, r)
+	start(c)
 	return nil
 }
 
@@ -67,7 +71,7 @@ func (f *Function) newOnDemand(user *account.Account, flow sipua.Flow) (*onDeman
 	return c, nil
 }
 
-func (c *onDemand) Attach(leg *controlling.Leg) { c.leg = leg }
+func (c *onDemand) Attach(leg *controlling.Leg) { c.leg, c.maxPriority = leg, leg.MaxPriority() }
 
 func (c *onDemand) withContact(m sipua.Message) sipua.Message {
 	return m.With("Contact", focus(c.uri(c.leg.CallName())))
@@ -79,11 +83,11 @@ func (c *onDemand) Invite(v controlling.Invitation) {
 		MIKEY:  v.Offer.MIKEY,
 	}
 	if v.Offer.FloorControl {
-		offer.Floor = &sdp.Floor{Queueing: true, Priority: account.MaxFloorPriority}
+		offer.Floor = &sdp.Floor{Queueing: true, Priority: c.maxPriority}
 	}
 	request := sipua.Request{
 		URI: c.contact, From: v.Info.CallingUserID, To: c.user.ID,
-		Message: c.withContact(inviting(c.stamp(offer), c.f.withMode(c.user, v))),
+		Message: c.withContact(inviting(c.stamp(offer), c.withMode(v))),
 	}
 	c.invitation = c.invite(
 		func(h sipua.InviteHandler) *sipua.Invitation { return c.f.Endpoint.Invite(c.flow, request, h) },
@@ -100,21 +104,34 @@ func (c *onDemand) Connect(a controlling.Acceptance) {
 		return
 	}
 	answer := c.answer(a.Answer)
-	answer.Speech.Direction, answer.MIKEY = a.Answer.Direction, a.Answer.MIKEY
 	if a.Answer.ImplicitRequest {
-		answer.Floor.Granted = c.remote.Floor.Granted
+		answer.Floor.Granted = a.Granted && c.remote.Floor.Granted
 	}
-	response := c.withContact(asserted(a.Callee)).
-		WithBody(c.stamp(answer).Part(), mcpttinfo.Info{CalledPartyID: a.Callee}.Part())
+	info, identity := a.Standing, a.Callee
+	if group := c.leg.Group(); group == nil {
+		answer.Speech.Direction, answer.MIKEY, info.CalledPartyID = a.Answer.Direction, a.Answer.MIKEY, a.Callee
+	} else if identity = group.ID; a.Answer.ImplicitRequest {
+		answer.Floor.SSRC = a.SSRC
+	}
+	response := c.withContact(asserted(identity)).WithBody(c.stamp(answer).Part())
+	if !info.IsZero() {
+		response = response.WithBody(info.Part())
+	}
+	for _, code := range a.Warnings {
+		response = controlling.WithWarning(response, code)
+	}
 	c.request.OnAck = func(sipua.Message) {
 		c.sendInfo(a.Pending)
+		if len(a.Absent) > 0 {
+			c.sendInfo(&mcpttinfo.Info{NonAcknowledged: a.Absent[:min(len(a.Absent), maxAbsent)]})
+		}
 		c.leg.Ready()
 	}
-	c.adopt(c.request.Accept(announcing(response, a.Pending), sipua.DialogHandler{}), c.left)
+	c.adopt(c.request.Accept(accepting(response, a.Pending), sipua.DialogHandler{}), c.left)
 }
 
 func (c *onDemand) Release(e controlling.Ending) {
-	c.leg = nil
+	c.detach()
 	u := c.f.served[c.user]
 	u.calls = without(u.calls, c)
 	switch {

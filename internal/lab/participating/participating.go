@@ -1,5 +1,6 @@
 // Package participating is the lab's participating MCPTT function
-// (TS 24.379 6.3.2, 7.3, 8, 11.1.1.3). It authorises users and their requests,
+// (TS 24.379 6.3.2, 7.3, 8, 9.2.2.2, 10.1.1.3, 10.1.2.3, 11.1.1.3, 12.1.2).
+// It authorises users and their requests, passes each request on to what serves it,
 // and carries the legs of the controlling function's calls to their clients.
 //
 // A link is one SIP dialog with one client, and its media port. The two carriers
@@ -14,7 +15,9 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/lab/gms"
 	"github.com/mcptt/mcptt/internal/lab/relay"
+	"github.com/mcptt/mcptt/internal/lab/watch"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/warning"
@@ -35,6 +38,7 @@ type Config struct {
 	Core        Core
 	Users       account.Directory
 	Controlling *controlling.Function
+	GMS         *gms.Server
 	Tap         wire.Tap      // sees floor control and call control
 	CancelWait  time.Duration // for the 487 that must follow a CANCEL
 }
@@ -55,10 +59,13 @@ type Usage struct {
 
 // served is what the function keeps about one user.
 type served struct {
-	service    *authorisation // nil until the user is authorised
-	protection relay.Protection
-	calls      []*onDemand
-	sessions   []*session
+	service       *authorisation // nil until the user is authorised
+	lapse         *sipua.Timer   // ends that
+	protection    relay.Protection
+	affiliation   affiliation
+	subscriptions watch.List
+	calls         []*onDemand
+	sessions      []*session
 }
 
 // New returns a function that serves nobody yet.
@@ -79,24 +86,34 @@ func (f *Function) Handle(in *sipua.Incoming) {
 	if user == nil {
 		return
 	}
-	var refusal *controlling.Ending
-	switch psi := account.NameOf(in.URI); {
-	case in.Method == "PUBLISH" && psi == account.ParticipatingPSI && in.Has("Event", "poc-settings"):
-		refusal = f.publishSettings(user, in)
-	case in.Method == "PUBLISH" && psi == account.ParticipatingPSI:
-		refusal = &controlling.Ending{Status: 489, Message: sipua.Message{}.With("Allow-Events", "poc-settings")}
-	case !f.served[user].service.valid() || user.Faults.Strikes(fault.UnknownUser):
-		refusal = controlling.Refusal(404, warning.UserUnknown)
-	case in.Method == "INVITE" && psi == account.ParticipatingPSI:
-		refusal = f.call(user, in)
+	refuse(in, f.route(user, in))
+}
+
+func (f *Function) route(user *account.Account, in *sipua.Incoming) *controlling.Ending {
+	psi := account.NameOf(in.URI)
+	publish := in.Method == "PUBLISH" && psi == account.ParticipatingPSI
+	call := in.Method == "INVITE" || in.Method == "REFER"
+	switch {
+	case publish && in.Has("Event", "poc-settings"):
+		return f.publishSettings(user, in)
+	case publish && !in.Has("Event", "presence"):
+		return badEvent("poc-settings, presence")
+	case !f.served[user].service.valid() || call && user.Faults.Strikes(fault.UnknownUser):
+		return controlling.Refusal(404, warning.UserUnknown)
+	case publish:
+		return f.publishAffiliation(user, in)
+	case in.Method == "INVITE" && (psi == account.ParticipatingPSI || sessionName(in.URI) != ""):
+		return f.call(user, in)
 	case in.Method == "INVITE" && psi == account.PreestablishedPSI:
-		refusal = f.preestablish(user, in)
+		return f.preestablish(user, in)
 	case in.Method == "REFER":
-		refusal = f.refer(user, in)
-	default:
-		refusal = controlling.Refusal(404)
+		return f.refer(user, in)
+	case in.Method == "SUBSCRIBE":
+		return f.subscribe(user, in)
+	case in.Method == "MESSAGE" && psi == account.ParticipatingPSI:
+		return f.message(user, in)
 	}
-	refuse(in, refusal)
+	return controlling.Refusal(404)
 }
 
 // Moved sends later requests in the user's dialogs by another flow.
@@ -107,12 +124,13 @@ func (f *Function) Moved(user *account.Account, flow sipua.Flow) {
 	for _, s := range f.served[user].sessions {
 		s.move(flow)
 	}
+	f.served[user].subscriptions.Move(flow)
 }
 
 // Gone logs a user off, and ends that user's calls and sessions.
 func (f *Function) Gone(user *account.Account) {
 	u := f.served[user]
-	u.service = nil
+	f.logOff(user)
 	// Ending one leg can end another of the same user, who may have called herself.
 	for len(u.calls) > 0 {
 		u.calls[0].drop(controlling.Ending{})

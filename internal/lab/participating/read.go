@@ -3,7 +3,6 @@ package participating
 import (
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/lab/account"
@@ -48,9 +47,9 @@ func readSDP(m sipua.Message) (sdp.Description, *controlling.Ending) {
 	d, found, err := sdp.From(m.Body)
 	switch {
 	case err != nil:
-		return d, explained(488, err.Error())
+		return d, controlling.Explained(488, err.Error())
 	case !found:
-		return d, explained(488, "the message has no SDP")
+		return d, controlling.Explained(488, "the message has no SDP")
 	}
 	return d, nil
 }
@@ -89,13 +88,16 @@ func unreadable(err error) *controlling.Ending {
 	if errors.Is(err, mcpttinfo.ErrEncrypted) {
 		return controlling.Refusal(403, warning.CannotDecrypt)
 	}
-	return explained(400, err.Error())
+	return controlling.Explained(400, err.Error())
 }
 
-// explained is a refusal for which TS 24.379 has no warning code.
-func explained(status int, why string) *controlling.Ending {
-	return &controlling.Ending{
-		Status:  status,
-		Message: sipua.Message{}.With("Warning", "399 "+account.Domain+" "+strconv.QuoteToASCII(why)),
+// sessionName returns the user part of a session identity, which has the lab's
+// address for its host. It returns "" for an identity in the lab's domain.
+func sessionName(uri string) string {
+	_, rest, _ := strings.Cut(field.Bare(uri), ":")
+	name, _, _ := strings.Cut(rest, "@")
+	if account.NameOf(uri) != "" || !strings.HasPrefix(name, controlling.CallPrefix) {
+		return ""
 	}
+	return name
 }

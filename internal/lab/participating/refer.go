@@ -20,14 +20,14 @@ func (f *Function) refer(user *account.Account, in *sipua.Incoming) *controlling
 	sessions := f.served[user].sessions
 	i := slices.IndexFunc(sessions, func(s *session) bool { return sameURI(s.identity, in.URI) })
 	if i < 0 {
-		return explained(404, "the Request-URI is no pre-established session of this user")
+		return controlling.Explained(404, "the Request-URI is no pre-established session of this user")
 	}
 	s := sessions[i]
 	if named := in.Get("Target-Dialog"); named != "" && f.Endpoint.FindDialog(named) != s.dialog {
-		return explained(481, "Target-Dialog does not name the pre-established session")
+		return controlling.Explained(481, "Target-Dialog does not name the pre-established session")
 	}
 	if !in.Has("Refer-Sub", "false") {
-		return explained(403, "the REFER needs Refer-Sub: false, as its outcome comes by Connect and not by NOTIFY")
+		return controlling.Explained(403, "the REFER needs Refer-Sub: false, as its outcome comes by Connect and not by NOTIFY")
 	}
 	target := field.URI(in.Get("Refer-To"))
 	if method, _ := field.Param(target, "method"); strings.EqualFold(method, "BYE") {
@@ -51,7 +51,8 @@ func (s *session) leave(in *sipua.Incoming, identity string) {
 	}
 }
 
-// originate follows TS 24.379 11.1.1.3.1.2.
+// originate follows TS 24.379 10.1.1.3.1.2, 10.1.1.3.5.2 and 11.1.1.3.1.2. A
+// request for a group's call takes over the session from an invitation to that call.
 func (s *session) originate(in *sipua.Incoming, cid string) *controlling.Ending {
 	part, found := in.Body.ByID(cid)
 	if !found || !part.Is(body.ResourceLists) {
@@ -62,14 +63,15 @@ func (s *session) originate(in *sipua.Incoming, cid string) *controlling.Ending 
 		return unreadable(err)
 	}
 	r, refusal := s.readList(in.Message, list)
-	if refusal == nil {
-		refusal = s.f.authorise(s.user, &r)
+	if refusal != nil {
+		return refusal
 	}
+	start, refusal := s.f.admit(s.user, r)
 	switch {
 	case refusal != nil:
 		return refusal
-	case s.leg != nil:
-		return explained(486, "the pre-established session is in use")
+	case s.leg != nil && !s.crosses(r):
+		return controlling.Explained(486, "the pre-established session is in use")
 	}
 	acceptRefer(in)
 	s.control.stop() // the client has evidently had the last Disconnect
@@ -78,13 +80,21 @@ func (s *session) originate(in *sipua.Incoming, cid string) *controlling.Ending 
 	}
 	c := s.occupy()
 	c.originating = true
-	s.f.Controlling.Start(s.f, c, r)
+	start(c)
 	return nil
+}
+
+// crosses reports whether the session's call is an invitation to the very call
+// that the user asks for.
+func (s *session) crosses(r controlling.Request) bool {
+	group := s.leg.Group()
+	return group != nil && !s.call.originating && controlling.IsGroup(r.Info.SessionType) &&
+		(r.Session == s.leg.CallName() || account.NameOf(r.Info.RequestURI) == group.Name)
 }
 
 // readList takes steps 5 and 6, and reads the call from the first entry.
 func (s *session) readList(refer sipua.Message, list reslist.List) (controlling.Request, *controlling.Ending) {
-	r := controlling.Request{Targets: list.URIs()}
+	r := controlling.Request{Targets: list.URIs(), Preestablished: true}
 	want := mcpttinfo.Private
 	if len(list) > 1 {
 		want = mcpttinfo.FirstToAnswer
@@ -92,6 +102,12 @@ func (s *session) readList(refer sipua.Message, list reslist.List) (controlling.
 	for i, entry := range list {
 		m := nested(entry, refer)
 		v, refusal := readInvitation(m)
+		if len(list) == 1 && controlling.IsGroup(v.Info.SessionType) {
+			want = v.Info.SessionType
+			if r.Session = sessionName(entry.URI); r.Session == "" {
+				v.Info.RequestURI = entry.URI
+			}
+		}
 		if refusal == nil && v.Info.SessionType != want {
 			refusal = controlling.Refusal(403, warning.NoCalledParty)
 		}

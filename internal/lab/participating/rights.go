@@ -13,11 +13,26 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
+// admit has a call judged by both functions.
+func (f *Function) admit(user *account.Account, r controlling.Request) (start func(controlling.Carrier), refusal *controlling.Ending) {
+	if refusal = f.authorise(user, &r); refusal != nil {
+		return nil, refusal
+	}
+	return f.Controlling.Admit(user, r)
+}
+
 // authorise takes steps 4 to 12, 16 and 18 of TS 24.379 11.1.1.3.1.2, which an
-// on-demand call shares. It leaves in r what goes to the controlling function.
+// on-demand call shares. It leaves in r what goes to the controlling function,
+// which alone judges a group call.
 func (f *Function) authorise(user *account.Account, r *controlling.Request) *controlling.Ending {
-	private := r.Info.SessionType == mcpttinfo.Private
+	private, group := r.Info.SessionType == mcpttinfo.Private, controlling.IsGroup(r.Info.SessionType)
 	switch {
+	case group && user.Faults.Strikes(fault.NoControllingFunction):
+		return controlling.Refusal(404, warning.NoControllingFunction)
+	case group:
+		return nil
+	case r.Session != "":
+		return controlling.Explained(404, "only a group call can be rejoined")
 	case len(r.Targets) == 0, private && len(r.Targets) > 1, user.Faults.Strikes(fault.DropList):
 		return controlling.Refusal(403, warning.NoCalledParty)
 	case !f.Controlling.Serves(r.Info.SessionType), user.Faults.Strikes(fault.NoControllingFunction):
@@ -78,7 +93,7 @@ func distinct(ids []string) []string {
 
 // Reach is the terminating side (TS 24.379 11.1.1.3.2). It prefers a free
 // pre-established session that has one of the offered formats.
-func (f *Function) Reach(id string, offer controlling.Media) (controlling.Carrier, *controlling.Ending) {
+func (f *Function) Reach(id string, v controlling.Invitation) (controlling.Carrier, *controlling.Ending) {
 	user := f.Users.Find(id)
 	if user == nil {
 		return nil, controlling.Refusal(404)
@@ -88,13 +103,13 @@ func (f *Function) Reach(id string, offer controlling.Media) (controlling.Carrie
 	switch {
 	case !u.service.valid() || u.service.answerMode == "":
 		return nil, controlling.Refusal(480, warning.NoServiceSettings)
-	case !user.Profile.Allows(config.PrivateCallParticipation):
+	case !controlling.IsGroup(v.Info.SessionType) && !user.Profile.Allows(config.PrivateCallParticipation):
 		return nil, controlling.Refusal(403, warning.CalleeNotAuthorised)
 	case !reachable:
 		return nil, controlling.Refusal(480)
 	}
 	for _, s := range u.sessions {
-		if s.call == nil && offer.Has(s.format) {
+		if s.call == nil && v.Offer.Has(s.format) {
 			return s.occupy(), nil
 		}
 	}
@@ -114,10 +129,20 @@ func (f *Function) setting(user *account.Account) controlling.Mode {
 	return controlling.Manual
 }
 
-// withMode uses the callee's setting where the caller has no wish.
-func (f *Function) withMode(callee *account.Account, v controlling.Invitation) controlling.Invitation {
+// withMode uses the callee's setting where the caller has no wish. A member who is
+// to answer a group call by hand counts as ringing, since a client need not say so.
+func (l *link) withMode(v controlling.Invitation) controlling.Invitation {
 	if v.AnswerMode == "" && v.PrivAnswerMode == "" {
-		v.AnswerMode = f.setting(callee)
+		v.AnswerMode = l.f.setting(l.user)
+	}
+	if l.leg.Group() != nil && (l.user.Faults.Strikes(fault.AskManual) || v.AnswerMode == controlling.Manual) {
+		v.AnswerMode = controlling.Manual
+		leg := l.leg
+		l.f.Loop.Post(func() {
+			if l.leg == leg {
+				leg.Ringing()
+			}
+		})
 	}
 	return v
 }

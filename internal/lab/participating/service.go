@@ -1,6 +1,7 @@
 package participating
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -26,6 +27,7 @@ type publication struct {
 // authorisation is a user's service authorisation and settings (TS 24.379 7.3.3).
 type authorisation struct {
 	publication
+	clientID   string
 	answerMode pocsettings.AnswerMode
 }
 
@@ -97,12 +99,35 @@ func (f *Function) readService(user *account.Account, in *sipua.Incoming) (*auth
 	if found {
 		next.answerMode = settings.AnswerMode
 	}
+	next.clientID = cmp.Or(info.ClientID, next.clientID, user.ID)
 	return &next, nil
 }
 
+// serve accepts the PUBLISH, which may begin or end the user's service.
 func (f *Function) serve(user *account.Account, in *sipua.Incoming, next *authorisation) {
+	u := f.served[user]
 	next.publication = acceptPublish(in)
-	f.served[user].service = next
+	if !next.valid() {
+		f.logOff(user)
+		return
+	}
+	begins := u.service == nil
+	u.service = next
+	u.lapse.Stop()
+	u.lapse = f.Loop.After(time.Until(next.expires), func() { f.logOff(user) })
+	if begins { // TS 24.379 9.2.2.2.15
+		f.Controlling.SetAffiliations(user, user.Profile.Groups.Implicit)
+	}
+}
+
+// logOff ends a user's authorisation, subscriptions and affiliations.
+func (f *Function) logOff(user *account.Account) {
+	u := f.served[user]
+	u.subscriptions.End()
+	u.lapse.Stop()
+	u.affiliation.expiry.Stop()
+	u.service, u.affiliation = nil, affiliation{}
+	f.Controlling.LogOff(user)
 }
 
 // acceptPublish grants the life that a PUBLISH asks for.

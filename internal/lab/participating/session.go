@@ -26,9 +26,9 @@ func (f *Function) preestablish(user *account.Account, in *sipua.Incoming) *cont
 	agreed := controlling.Media{Formats: controlling.MediaOf(offer).Formats, FloorControl: true}
 	switch {
 	case len(agreed.Formats) == 0:
-		return explained(488, "the offer has none of AMR-WB, PCMU and PCMA")
+		return controlling.Explained(488, "the offer has none of AMR-WB, PCMU and PCMA")
 	case offer.Floor == nil:
-		return explained(488, "a pre-established session needs a floor control stream for Connect and Disconnect")
+		return controlling.Explained(488, "a pre-established session needs a floor control stream for Connect and Disconnect")
 	}
 	s := &session{link: link{f: f, user: user, flow: f.flowTo(user, in)}, secure: offer.Speech.Secure}
 	if refusal = s.open(func(m floor.Message) { f.Loop.Post(func() { s.control.receive(m) }) }); refusal != nil {

@@ -1,37 +1,39 @@
 package relay
 
 import (
-	"slices"
+	"math/rand/v2"
 	"sync"
 	"time"
 
 	"github.com/mcptt/mcptt/internal/lab/floorserver"
+	"github.com/mcptt/mcptt/internal/lab/priority"
 )
 
 // Bridge is the media of one call.
 type Bridge struct {
 	config     floorserver.Config
 	onInactive func()
+	lastSSRC   uint32 // given to a member; only Add uses it
 
 	mu       sync.Mutex
 	members  []*Member           // those who have joined
 	floor    *floorserver.Server // nil before Start, and in a call without floor control
 	twoParty bool
+	level    priority.Level
 	timer    *time.Timer
 	armed    time.Time // when the timer fires; zero if it is stopped
 }
 
 // NewBridge returns a bridge with no members. It calls onInactive, which must not
-// block, when the floor has been idle for T4.
+// block, when the floor has been idle for T4, or a broadcast is over.
 func NewBridge(config floorserver.Config, onInactive func()) *Bridge {
-	return &Bridge{config: config, onInactive: onInactive}
+	return &Bridge{config: config, onInactive: onInactive, lastSSRC: rand.Uint32() >> 1}
 }
 
 // Opening says how a call starts.
 type Opening struct {
 	FloorControl bool
-	Emergency    bool
-	TwoParty     bool // RTCP passes
+	TwoParty     bool // RTCP passes, and the talkers choose their own SSRCs
 	// Requester is the member whose call set-up was also a floor request, if any.
 	Requester *Member
 }
@@ -39,7 +41,10 @@ type Opening struct {
 // Start joins the first members, so that speech and floor control flow.
 func (b *Bridge) Start(opening Opening, members ...*Member) {
 	b.update(func(now time.Time) {
-		b.members, b.twoParty = slices.Clone(members), opening.TwoParty
+		b.twoParty = opening.TwoParty
+		for _, m := range members {
+			m.admit()
+		}
 		if opening.FloorControl {
 			b.startFloor(now, opening)
 		}
@@ -51,7 +56,7 @@ func (b *Bridge) Start(opening Opening, members ...*Member) {
 
 func (b *Bridge) startFloor(now time.Time, opening Opening) {
 	b.floor = floorserver.New(b.config, now)
-	b.floor.Emergency = opening.Emergency
+	b.floor.Level = b.level
 	var others []*floorserver.Participant
 	for _, m := range b.members {
 		if m != opening.Requester {
@@ -65,11 +70,11 @@ func (b *Bridge) startFloor(now time.Time, opening Opening) {
 	}
 }
 
-// SetEmergency says whether the call is an emergency call.
-func (b *Bridge) SetEmergency(on bool) {
+// SetLevel says whether the call is an emergency or imminent peril call.
+func (b *Bridge) SetLevel(level priority.Level) {
 	b.update(func(time.Time) {
-		if b.floor != nil {
-			b.floor.Emergency = on
+		if b.level = level; b.floor != nil {
+			b.floor.Level = level
 		}
 	})
 }
@@ -78,6 +83,9 @@ func (b *Bridge) SetEmergency(on bool) {
 // The ports stay open.
 func (b *Bridge) Stop() {
 	b.update(func(time.Time) {
+		for _, m := range b.members {
+			m.joined = false
+		}
 		b.members, b.floor = nil, nil
 		if b.timer != nil {
 			b.timer.Stop()

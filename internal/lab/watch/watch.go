@@ -12,8 +12,8 @@ import (
 // longest is the most that a subscription is granted before it must be refreshed.
 const longest = time.Hour
 
-// Accept answers a SUBSCRIBE with 200. The handler's Ended is called however
-// the subscription ends.
+// Accept answers a SUBSCRIBE with 200, or refuses it after all and returns nil.
+// The handler's Ended is called however the subscription ends.
 type Accept func(sipua.NotifierHandler) *Subscription
 
 // List holds a client's subscriptions. The zero value is empty.
