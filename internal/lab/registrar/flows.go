@@ -9,6 +9,9 @@ import (
 // P-Asserted-Identity. A request on a flow that its sender has not used before
 // is challenged. If the result is nil, the request has been answered.
 func (r *Registrar) Identify(in *sipua.Incoming) *account.Account {
+	if r.behindCore() {
+		return r.asserted(in)
+	}
 	if b := r.flows[in.Flow]; b != nil && b.user == r.users.Find(in.From) {
 		return b.user
 	}
@@ -21,11 +24,21 @@ func (r *Registrar) Identify(in *sipua.Incoming) *account.Account {
 
 // Route returns the flow and the Request-URI that lead to a user's client.
 func (r *Registrar) Route(user *account.Account) (flow sipua.Flow, contact string, ok bool) {
+	if r.behindCore() { // which need not tell us of registrations
+		return sipua.Flow{Remote: r.Core}, user.ID, true
+	}
 	b := r.bindings[user]
 	if b == nil || !b.proven[b.flow] {
 		return sipua.Flow{}, "", false
 	}
 	return b.flow, b.contact, true
+}
+
+// Reaches reports whether a user is registered on a flow. Only such a flow has
+// its keep-alives answered, so a client notices when the lab has lost it.
+func (r *Registrar) Reaches(flow sipua.Flow) bool {
+	b := r.flows[flow]
+	return b != nil && b.flow == flow
 }
 
 // Forget drops a flow whose connection has closed. A client that registered on
