@@ -196,7 +196,8 @@ func (s *claims) settle() {
 		if s.due && (m.status == s.seeking || m.status == s.leaving) {
 			continue
 		}
-		if m.status == s.seeking && told != s.held && told != s.seeking {
+		// In an outage silence is no refusal, and the recovery asks again.
+		if m.status == s.seeking && told != s.held && told != s.seeking && !s.c.registration.lost {
 			m.asked = false
 			s.c.fail(s.refusal, s.c.cfg.Name(m.id))
 		}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/audio"
+	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/sdp"
 )
@@ -15,7 +16,8 @@ import (
 // media is a session's two sockets, and what is agreed for them.
 type media struct {
 	stream                  *audio.Stream
-	control                 *net.UDPConn
+	speech, control         *net.UDPConn // the stream owns the first
+	pinholes                *sipua.Timer
 	speechAddr, controlAddr netip.AddrPort
 	reportPort              bool // a third has been tried for
 	controlSSRC             uint32
@@ -82,6 +84,7 @@ func (s *session) open() error {
 		speech.Close()
 		return err
 	}
+	s.speech = speech
 	s.speechAddr, s.controlAddr, s.controlSSRC = boundTo(speech), boundTo(s.control), newSSRC()
 	s.local.SessionID = uint64(rand.Uint32())
 	s.stream = c.device.NewStream(c.observed(speech), s.speechHooks())
@@ -94,6 +97,7 @@ func newSSRC() uint32 { return max(1, rand.Uint32()) }
 func (s *session) close() {
 	if !s.closed {
 		s.closed = true
+		s.pinholes.Stop()
 		s.control.Close()
 		s.stream.Close()
 	}

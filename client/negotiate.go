@@ -113,7 +113,7 @@ func (s *session) answerTo(offer sdp.Description) sdp.Description {
 			answer.Floor.FloorSSRC = s.controlSSRC
 		}
 	}
-	s.remote, s.format = offer, answer.Speech.Formats[0]
+	s.agree(offer, answer.Speech.Formats[0])
 	return answer
 }
 
@@ -137,6 +137,11 @@ func (s *session) adopt(answer sdp.Description) error {
 	if s.local.Floor == nil {
 		answer.Floor = nil
 	}
-	s.remote, s.format = answer, format
+	s.agree(answer, format)
 	return nil
+}
+
+func (s *session) agree(remote sdp.Description, format sdp.Format) {
+	s.remote, s.format = remote, format
+	s.openPinholes(firstPinholeGap)
 }
