@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/ui/internal/draw"
+	"github.com/mcptt/mcptt/ui/internal/scenario"
 )
 
 // callPane describes the call in view, or else the last one and how to make
@@ -20,6 +22,9 @@ func (m *model) callPane(width int) draw.Box {
 		return m.idlePane(width)
 	}
 	box := draw.Box{Title: t.strong.Render(callTitle(c)), Note: minutes(m.now().Sub(c.since)), Border: t.plain}
+	if c.recording != "" {
+		box.Note = t.bad.Render("● REC") + " " + box.Note
+	}
 	if c.Emergency {
 		box.Border = t.bad
 	}
@@ -31,10 +36,8 @@ func (m *model) callPane(width int) draw.Box {
 	default:
 		box.Lines = m.incomingLines(c, width)
 	}
-	for _, other := range m.calls.live {
-		if other != c {
-			box.Lines = append(box.Lines, m.otherCallLine(other, width))
-		}
+	for _, other := range m.calls.others(c) {
+		box.Lines = append(box.Lines, m.otherCallLine(other, width))
 	}
 	// The blank line is the first to go.
 	if i := slices.Index(box.Lines, ""); i >= 0 && len(box.Lines) > callLines {
@@ -45,7 +48,14 @@ func (m *model) callPane(width int) draw.Box {
 
 func callTitle(c *call) string {
 	title := "Private call"
-	if c.Type == client.FirstToAnswer {
+	switch {
+	case c.Broadcast:
+		title = "Broadcast · " + c.Group
+	case c.Type == client.Chat:
+		title = "Chat · " + c.Group
+	case c.Group != "":
+		title = "Group call · " + c.Group
+	case c.Type == client.FirstToAnswer:
 		title = "First to answer"
 	}
 	if c.Preestablished {
@@ -71,7 +81,7 @@ func (m *model) idlePane(width int) draw.Box {
 		if c.lasted > 0 {
 			text += t.dim.Render(" · " + minutes(c.lasted))
 		}
-		box.Lines = slices.Concat([]string{headline(style, verdict, text)}, draw.Wrap(explain(c.outcome), width), []string{""})
+		box.Lines = slices.Concat([]string{headline(style, verdict, text)}, draw.Wrap(outcomeWords(c.outcome), width), []string{""})
 	}
 	box.Lines = append(box.Lines, m.nextStep(width)...)
 	if m.calls.last == nil {
@@ -83,24 +93,32 @@ func (m *model) idlePane(width int) draw.Box {
 // nextStep says what the call key would do.
 func (m *model) nextStep(width int) []string {
 	t := m.theme
-	chosen := m.contacts.chosen()
+	chosen, g := m.directory.chosen(), m.directory.chosenGroup()
 	switch {
 	case m.watching:
 		return []string{t.dim.Render("A scenario gives the commands; you watch.")}
 	case m.ready == nil:
 		return []string{t.dim.Render("Waiting for the server…")}
-	case len(chosen) == 0:
-		return draw.Wrap("Type :call NAME, or list users under user.contacts.", width)
+	case len(chosen) == 0 && g == nil:
+		return draw.Wrap("Type :call NAME, or :contact add NAME.", width)
 	}
 	does := "calls "
 	if m.states.set {
 		does = "makes an EMERGENCY call to "
+	} else if g != nil && g.Chat {
+		does = "joins "
+	}
+	if g != nil {
+		return append([]string{
+			m.hintText(hint{"enter", does + t.strong.Render(g.Name)}),
+			t.dim.Render(dotted(g.kind(), g.standing(), g.DisplayName)),
+		}, atMost(2, m.alertLines(g.Name, width))...)
 	}
 	lines := []string{m.hintText(hint{"enter", does + t.strong.Render(strings.Join(chosen, ", "))})}
 	switch {
 	case len(chosen) > 1:
 		return append(lines, t.dim.Render("The first to answer gets the call."))
-	case len(m.contacts.names) > 1:
+	case len(m.directory.names) > 1:
 		return append(lines, m.hintText(hint{"↑↓", "choose another"})+"   "+m.hintText(hint{"x", "mark several to call at once"}))
 	}
 	return lines
@@ -133,7 +151,7 @@ func (m *model) incomingLines(c *call, width int) []string {
 	if c.phase == answering {
 		badge = "ANSWERING"
 	}
-	lines := []string{headline(t.busyBadge, badge, "from "+t.strong.Render(c.whom()))}
+	lines := []string{headline(t.busyBadge, badge, "from "+t.strong.Render(cmp.Or(c.peer, c.whom())))}
 	if c.Type == client.FirstToAnswer {
 		lines = append(lines, "Others may be ringing: the first to answer gets it.")
 	}
@@ -152,6 +170,9 @@ func (m *model) answerKeys() string {
 }
 
 func (m *model) locationLines(c *call, width int) []string {
+	if c.Group != "" {
+		return atMost(2, m.alertLines(c.Group, width))
+	}
 	if !c.Alert || c.incoming.Location == "" {
 		return nil
 	}
@@ -165,7 +186,7 @@ func (m *model) connectedLines(c *call, width int) []string {
 		m.locationLines(c, width),
 		[]string{""},
 		m.floorLines(c, width),
-		[]string{m.meterLine(width), m.qualityLine(c)},
+		[]string{m.meterLine(width), m.qualityLine(c, width)},
 	)
 }
 
@@ -174,26 +195,31 @@ func (m *model) encryptionLine(c *call) string {
 	if !c.answer.Encrypted {
 		return headline(t.badBadge, "NOT ENCRYPTED", t.bad.Render("the network can hear this call"))
 	}
-	line := t.good.Render("end-to-end encrypted")
-	if c.key.KeyID != "" {
-		line += " · PCK " + c.key.KeyID + " · signed by " + c.key.Signer
-	}
-	return line
+	return dotted(t.good.Render("end-to-end encrypted"), keyWords(c))
 }
 
 func (m *model) otherCallLine(c *call, width int) string {
 	t := m.theme
-	style, badge, keys := t.badge, "OTHER CALL", m.hintText(hint{"tab", "switch"})
+	line, keys := t.dim.Render("also ")+t.strong.Render(c.whom())+t.dim.Render(" · "+c.activity()), ""
+	style, badge := t.badge, ""
 	switch {
+	case c.phase == ringing && m.calls.active() == nil && c == m.calls.ringing():
+		style, badge, keys = t.busyBadge, "INCOMING CALL", m.answerKeys()
 	case c.phase == ringing:
-		style, badge, keys = t.busyBadge, "CALL WAITING", m.answerKeys()
+		style, badge, keys = t.busyBadge, "CALL WAITING", scenario.Flag(c == m.calls.ringing(), m.answerKeys())
 	case c.pressed:
-		badge = "OTHER CALL, MIC OPEN"
+		badge = "MIC OPEN"
 	}
 	if c.Emergency {
-		style, badge = t.badBadge, "EMERGENCY, "+badge
+		style, badge = t.badBadge, "EMERGENCY"+scenario.Flag(badge != "", ", "+badge)
 	}
-	return draw.Spread(headline(style, badge, c.whom()), keys, width)
+	if badge != "" {
+		line = headline(style, badge, c.whom())
+	}
+	if c == m.calls.switchable() {
+		keys = m.hintText(hint{"tab", "switch"})
+	}
+	return draw.Spread(line, scenario.Flag(!m.watching, keys), width)
 }
 
 // atMost keeps the first n lines, and marks that there were more.

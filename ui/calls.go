@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,6 +25,7 @@ const (
 type call struct {
 	client.CallInfo
 	phase    phase
+	began    time.Time
 	since    time.Time // when the phase began
 	peer     string
 	targets  []string            // of a call that we made
@@ -34,23 +36,42 @@ type call struct {
 	outcome  client.Outcome
 	lasted   time.Duration // of a call that was connected and has ended
 
-	floor    client.Event // how our request stands: FloorRequested, FloorQueued, FloorGranted or nil
-	talker   string       // who else has the floor
-	refusal  string       // why the floor was last denied or revoked
-	pressed  bool         // the floor is asked for or held, or the microphone open
-	hearing  string       // whose speech is playing
-	accessMS float64      // of the last grant; 0 before the first
+	floor   client.Event // how our request stands: FloorRequested, FloorQueued, FloorGranted or nil
+	talker  string       // who else has the floor
+	refusal string       // why the floor was last denied or revoked
+	pressed bool         // the floor is asked for or held, or the microphone open
+	hearing string       // whose speech is playing
+
+	users     []string // in a group call
+	recording string   // the file
+	figures
 }
 
 // whom names the other side, or all that are invited while none has answered.
 func (c *call) whom() string {
 	switch {
+	case c.Group != "":
+		return c.Group
 	case c.peer != "":
 		return c.peer
 	case len(c.targets) > 0:
 		return strings.Join(c.targets, ", ")
 	}
 	return "an unnamed user"
+}
+
+// activity says in a few words what goes on in a call.
+func (c *call) activity() string {
+	_, granted := c.floor.(client.FloorGranted)
+	switch talker := cmp.Or(c.talker, c.hearing); {
+	case c.phase != connected:
+		return "not connected yet"
+	case granted:
+		return "you are talking"
+	case talker != "":
+		return talker + " is talking"
+	}
+	return "nobody is talking"
 }
 
 // refuse notes that the floor was denied or revoked.
@@ -73,7 +94,7 @@ func (c *call) setTalker(name string) {
 
 // calls is the client's calls.
 type calls struct {
-	live  []*call   // the one made, answered or chosen last is last
+	live  []*call   // the selected one is the last that does not ring
 	began time.Time // when the latest did
 	last  *call     // the one that ended last
 }
@@ -87,6 +108,16 @@ func (cs *calls) find(id client.CallID) *call {
 		}
 	}
 	return &call{}
+}
+
+// ofGroup returns a group's live call, or nil.
+func (cs *calls) ofGroup(name string) *call {
+	for _, c := range cs.live {
+		if c.Group == name {
+			return c
+		}
+	}
+	return nil
 }
 
 // active returns the call that talk, hang-up and emergency keys act on.
@@ -109,12 +140,35 @@ func (cs *calls) ringing() *call {
 	return nil
 }
 
+// waiting returns the place in the list just after the calls that ring.
+func (cs *calls) waiting() int {
+	n := 0
+	for n < len(cs.live) && cs.live[n].phase == ringing {
+		n++
+	}
+	return n
+}
+
 // inView returns the live call that the call pane shows.
 func (cs *calls) inView() *call {
 	if c := cs.active(); c != nil {
 		return c
 	}
 	return cs.ringing()
+}
+
+// others returns the live calls but one: those that ring, then the rest, each
+// by its number.
+func (cs *calls) others(c *call) []*call {
+	rank := func(c *call) int {
+		if c.phase == ringing {
+			return 0
+		}
+		return 1
+	}
+	others := slices.DeleteFunc(slices.Clone(cs.live), func(other *call) bool { return other == c })
+	slices.SortFunc(others, func(a, b *call) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(a.Call, b.Call)) })
+	return others
 }
 
 // switchable returns the call that has been out of view for longest, if there
@@ -128,7 +182,7 @@ func (cs *calls) switchable() *call {
 	return nil
 }
 
-// raise makes a live call the latest.
+// raise makes a live call the selected one.
 func (cs *calls) raise(c *call) {
 	if cs.remove(c) {
 		cs.live = append(cs.live, c)

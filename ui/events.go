@@ -4,11 +4,15 @@ import (
 	"cmp"
 	"fmt"
 	"reflect"
+	"slices"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/ui/internal/draw"
+	"github.com/mcptt/mcptt/ui/internal/ladder"
+	"github.com/mcptt/mcptt/ui/internal/scenario"
 )
 
 // inert returns a copy of an event with none but printable text. The client
@@ -38,13 +42,11 @@ func inertAll(texts []string) []string {
 
 // onEvent notes what the client has told.
 func (m *model) onEvent(e client.Event) tea.Cmd {
+	m.deeds.Saw(e)
 	m.onClientEvent(e)
 	m.onMediaEvent(e)
-	cmd := m.onCallEvent(e)
-	// A second key must never confirm something other than what was asked.
-	if m.question != nil && m.question.subject != m.emergencySubject() {
-		m.question = nil
-	}
+	cmd := tea.Batch(m.onCallEvent(e), m.onGroupEvent(e))
+	m.checkQuestion()
 	return cmd
 }
 
@@ -52,13 +54,16 @@ func (m *model) onClientEvent(e client.Event) {
 	switch e := e.(type) {
 	case client.Ready:
 		m.ready = &e
+		m.directory.learn(m.phone.Groups()) // start-up may have fetched documents
+	case client.Settings:
+		m.answerMode = config.AnswerMode(e.AnswerMode)
 	case client.Registration:
 		m.lost = !e.Registered
 		if m.lost {
 			m.tell(e.Time, failure, "registration lost: "+e.Text)
 		} else {
 			m.messages.dismiss(failure)
-			m.log.note(e.Time, "registered again")
+			m.note(e.Time, "registered again")
 		}
 	case client.Notice:
 		m.tell(e.Time, notice, e.Text)
@@ -66,14 +71,15 @@ func (m *model) onClientEvent(e client.Event) {
 		m.tell(e.Time, failure, e.Text)
 	case client.State:
 		m.states.add(e)
-		m.log.add(entry{time: e.Time, kind: stateChange, text: describeState(e)})
+		m.log.add(entry{e.Time, stateChange, describeState(e)})
+		m.trace.Add(ladder.Note(e.Time, describeState(e), true))
 	case client.SessionEstablished:
 		m.session = sessionUp
-		m.log.note(e.Time, "pre-established session is up: calls will use it")
+		m.note(e.Time, "pre-established session is up: calls will use it")
 	case client.SessionEnded:
 		m.session = noSession
-		if text := "no pre-established session: " + explain(e.Outcome); e.Reason == client.HungUp {
-			m.log.note(e.Time, text)
+		if text := "no pre-established session: " + outcomeWords(e.Outcome); e.Reason == client.HungUp {
+			m.note(e.Time, text)
 		} else {
 			m.tell(e.Time, failure, text)
 		}
@@ -89,20 +95,26 @@ func (m *model) onCallEvent(e client.Event) tea.Cmd {
 		if e.Commencement == "auto" {
 			c.phase = answering
 		}
-		m.page = noPage // nothing may hide a call that arrives
+		// The trace is there to watch calls arrive, and groups start theirs all the time.
+		if m.page != tracePage && m.page != readerPage && (e.Group == "" || c.phase == ringing) {
+			m.page = noPage
+		}
 		return m.begin(c, e.CallInfo)
+	case client.CallSelected:
+		m.turnTo(m.calls.find(e.Call))
 	case client.CallProgress:
 		m.calls.find(e.Call).progress = e
 	case client.KeyEstablished:
-		m.calls.find(e.Call).key = e
-		m.log.note(e.Time, fmt.Sprintf("PCK %s, signed by %s", e.KeyID, e.Signer))
+		c := m.calls.find(e.Call)
+		c.key = e
+		m.note(e.Time, keyWords(c))
 	case client.CallEstablished:
 		c := m.calls.find(e.Call)
 		if c.phase == ringing {
-			m.calls.raise(c)
+			m.turnTo(c)
 		}
 		c.phase, c.since, c.answer = connected, e.Time, e
-		if e.Peer != "" {
+		if e.Peer != "" && e.Group == "" {
 			c.peer = e.Peer
 		}
 		return m.describe(c, e.CallInfo)
@@ -118,30 +130,38 @@ func (m *model) begin(c *call, info client.CallInfo) tea.Cmd {
 	if len(m.calls.live) == 0 && !info.Emergency {
 		m.states.forgetResting()
 	}
-	m.calls.live, m.calls.began = append(m.calls.live, c), c.since
+	if info.Group != "" {
+		m.directory.find(info.Group).Chat = info.Type == client.Chat
+	}
+	// A call that comes in is not in view until the client selects it.
+	m.calls.live, m.calls.began, c.began = slices.Insert(m.calls.live, m.calls.waiting(), c), c.since, c.since
+	if c.phase == calling {
+		m.turnTo(c)
+	}
 	return m.describe(c, info)
 }
 
-// describe takes over a call's description, and rings the terminal's bell if
-// that makes it an emergency call or adds an alert.
+// describe takes over a call's description, and sounds the alarm if that makes
+// it an emergency call or adds an alert.
 func (m *model) describe(c *call, info client.CallInfo) tea.Cmd {
 	alarming := info.Emergency && !c.Emergency || info.Alert && !c.Alert
 	c.CallInfo = info
 	if !alarming {
 		return nil
 	}
-	return func() tea.Msg {
-		m.bell()
-		return nil
-	}
+	return m.alarm()
 }
 
 func (m *model) end(e client.CallEnded) {
 	c := m.calls.find(e.Call)
 	m.calls.remove(c)
-	m.readMeters()
+	m.endRecording(c)
 	if c.phase == connected {
 		c.lasted = e.Time.Sub(c.since)
+		c.stats.Sent, c.stats.Received, c.stats.Lost = e.Sent, e.Received, e.Lost
+		if c.Group != "" {
+			m.directory.find(c.Group).left = true
+		}
 	}
 	if c.peer == "" {
 		c.peer = e.Peer
@@ -152,11 +172,12 @@ func (m *model) end(e client.CallEnded) {
 	}
 	c.phase, c.outcome = ended, e.Outcome
 	m.calls.last = c
-	text := fmt.Sprintf("call with %s ended: %s", c.whom(), explain(e.Outcome))
-	if len(m.calls.live) > 0 { // the call pane is taken
+	text := fmt.Sprintf("call with %s ended: %s", c.whom(), outcomeWords(e.Outcome))
+	// With the call pane taken it needs a notice, but for the coming and going of groups.
+	if _, failed := verdict(e.Reason); len(m.calls.live) > 0 && (failed || c.Group == "" || c.lasted == 0) {
 		m.tell(e.Time, notice, text)
 	} else {
-		m.log.note(e.Time, text)
+		m.note(e.Time, text)
 	}
 }
 
@@ -170,7 +191,8 @@ func (m *model) onMediaEvent(e client.Event) {
 		c.floor, c.pressed = e, true
 	case client.FloorGranted:
 		c := m.calls.find(e.Call)
-		c.floor, c.pressed, c.accessMS = e, true, e.AccessMS
+		c.floor, c.pressed = e, true
+		c.access.add(e.AccessMS)
 		c.talker, c.refusal = "", ""
 	case client.FloorDenied:
 		m.calls.find(e.Call).refuse("DENIED", e.Text, e.Cause)
@@ -181,7 +203,7 @@ func (m *model) onMediaEvent(e client.Event) {
 		c.floor, c.pressed = nil, false
 	case client.FloorTaken:
 		c := m.calls.find(e.Call)
-		c.setTalker(cmp.Or(e.By, c.whom()))
+		c.setTalker(cmp.Or(e.By, scenario.Flag(c.Group != "", "somebody"), c.whom()))
 	case client.FloorIdle:
 		m.calls.find(e.Call).setTalker("")
 	case client.TalkStarted:

@@ -2,7 +2,6 @@ package ui
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/mcptt/mcptt/client"
@@ -23,7 +22,7 @@ func (m *model) floorLine(c *call) string {
 		return name + " is talking"
 	}
 	if !c.Floor {
-		if c.pressed {
+		if c.pressed && !m.muted {
 			return headline(t.goodBadge, "MICROPHONE OPEN", t.dim.Render("no floor control  ")+talking(c.hearing))
 		}
 		return headline(t.badge, "MICROPHONE MUTED", t.dim.Render("no floor control  ")+talking(c.hearing))
@@ -33,6 +32,9 @@ func (m *model) floorLine(c *call) string {
 		left := ""
 		if e.Duration > 0 {
 			left = fmt.Sprintf("%d s left", max(0, e.Duration-int(m.now().Sub(e.Time)/time.Second)))
+		}
+		if m.muted {
+			left = dotted(left, t.bad.Render("but you are muted"))
 		}
 		return headline(t.goodBadge, "YOU HAVE THE FLOOR", left)
 	case client.FloorQueued:
@@ -46,7 +48,7 @@ func (m *model) floorLine(c *call) string {
 	if c.talker != "" {
 		return headline(t.busyBadge, "LISTEN", t.strong.Render(talking(c.talker)))
 	}
-	if m.watching {
+	if m.watching || c.Broadcast && c.targets == nil {
 		return "Floor idle"
 	}
 	return "Floor idle · hold " + m.hintText(hint{"space", "to talk, or tap it on and off"})
@@ -60,13 +62,11 @@ func (m *model) meterLine(width int) string {
 		t.dim.Render(speaker) + draw.Meter(m.speaker, cells, t.key, t.dim)
 }
 
-func (m *model) qualityLine(c *call) string {
-	var figures []string
-	if c.accessMS > 0 {
-		figures = append(figures, "access "+millis(c.accessMS))
+// callInBrief is the call in view in one line, for above a page.
+func (m *model) callInBrief(c *call) string {
+	name := m.theme.strong.Render(draw.Cut(c.whom(), m.width/4)) + "  "
+	if c.phase != connected {
+		return name + c.activity()
 	}
-	figures = append(figures,
-		fmt.Sprintf("loss %.1f %%", 100*float64(m.stats.Lost)/float64(max(1, m.stats.Received+m.stats.Lost))),
-		fmt.Sprintf("jitter %d ms", m.stats.Jitter.Round(time.Millisecond).Milliseconds()))
-	return m.theme.dim.Render(strings.Join(figures, " · "))
+	return name + m.floorLine(c)
 }

@@ -29,7 +29,7 @@ func TestCallKeys(t *testing.T) {
 	r.keys("a")
 	r.connect(second, "dave")
 	r.keys("h\thpq")
-	r.did("answer 2", "hangup 2", "hangup 1", "preestablish", "quit")
+	r.did("answer 2", "hangup 2", "select 1", "hangup 1", "preestablish", "quit")
 	r.shows("signing off")
 }
 
@@ -146,7 +146,7 @@ func TestCompletion(t *testing.T) {
 	}
 	r := newRig(t)
 	r.keys(":re\t")
-	r.shows("reject release refresh")
+	r.shows("reject", "release", "refresh", "record")
 	r.keys("\x15talk ")
 	r.shows("talk DURATION|FILE", "-refresh")
 }
@@ -172,7 +172,7 @@ func TestEscapeStopsACommand(t *testing.T) {
 		_ = r.note(":%s", line)
 		return ctx.Err()
 	}
-	running := r.prompt.submit("wait 1h")
+	running := r.submit("wait 1h")
 	r.keys(":hangup\r")
 	r.shows("running: wait 1h; hangup")
 	r.keys("\x1b")

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/ui/internal/draw"
+	"github.com/mcptt/mcptt/ui/internal/ladder"
 )
 
 // entry is one item of the log or of the messages.
@@ -32,7 +33,10 @@ const (
 const logLength = 500
 
 // logbook is the latest entries, oldest first.
-type logbook struct{ entries []filed }
+type logbook struct {
+	entries []filed
+	count   int // of all that were ever filed
+}
 
 // filed is an entry, and how many more like it came straight after.
 type filed struct {
@@ -52,11 +56,16 @@ func (l *logbook) add(e entry) {
 		l.entries[at-1].repeats++
 		return
 	}
+	l.count++
 	l.entries = slices.Insert(l.entries, at, filed{entry: e})
 	l.entries = l.entries[max(0, len(l.entries)-logLength):]
 }
 
-func (l *logbook) note(at time.Time, text string) { l.add(entry{at, remark, text}) }
+// note adds a remark to the log and to the trace.
+func (m *model) note(at time.Time, text string) {
+	m.log.add(entry{at, remark, text})
+	m.trace.Add(ladder.Note(at, text, false))
+}
 
 // unwrapped is a width that no entry reaches.
 const unwrapped = math.MaxInt32
@@ -77,7 +86,7 @@ func (m *model) entryLines(e filed, width int) []string {
 	case notice:
 		mark = t.key.Render(" i ")
 	}
-	lead := t.dim.Render(e.time.Format("15:04:05.000")) + " " + mark + " "
+	lead := t.dim.Render(e.time.Format(timeLayout)) + " " + mark + " "
 	if e.repeats > 0 {
 		e.text += fmt.Sprintf("  ×%d", e.repeats+1)
 	}
@@ -89,15 +98,21 @@ func (m *model) entryLines(e filed, width int) []string {
 	return draw.Hang(lead, paint(style, draw.Wrap(e.text, width-draw.Width(lead))))
 }
 
-// logPane draws the end of the log, a line for each entry.
+// logPane draws the end of the log, a line for each entry. A tall pane scrolls
+// by half its height at a time, since every line that moves is sent again.
 func (m *model) logPane(height int) []string {
+	const tall = 10
+	rows := height - draw.FrameHeight
+	if over, step := m.log.count-rows, rows/2; rows >= tall && over > 0 {
+		rows -= (step - over%step) % step
+	}
 	var lines []string
-	for _, e := range m.log.entries[max(0, len(m.log.entries)-height+draw.FrameHeight):] {
+	for _, e := range m.log.entries[max(0, len(m.log.entries)-rows):] {
 		lines = append(lines, m.entryLines(e, unwrapped)...)
 	}
 	box := draw.Box{
 		Title:  m.theme.strong.Render("Signalling"),
-		Note:   m.hintText(hint{"l", "whole log"}),
+		Note:   m.hintText(hint{"l", "trace"}),
 		Lines:  lines,
 		Border: m.theme.dim,
 	}

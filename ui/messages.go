@@ -28,8 +28,8 @@ func (m *model) tell(at time.Time, kind entryKind, text string) {
 }
 
 // messageLines draws the unread messages in at most so many lines: errors
-// before notices, and of each the latest first.
-func (m *model) messageLines(limit int) []string {
+// before the notices since a time, and of each the latest first.
+func (m *model) messageLines(limit int, since time.Time) []string {
 	t := m.theme
 	var failures, notices []string
 	for _, e := range slices.Backward(m.messages.unread.entries) {
@@ -38,7 +38,7 @@ func (m *model) messageLines(limit int) []string {
 		}
 		if e.kind == failure {
 			failures = append(failures, draw.Hang(t.bad.Render(" ! "), paint(t.bad, draw.Wrap(e.text, m.width-4)))...)
-		} else if len(notices) <= limit {
+		} else if len(notices) <= limit && !e.time.Before(since) {
 			notices = append(notices, m.noticeLines(e)...)
 		}
 	}

@@ -8,13 +8,19 @@ import (
 
 	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/script"
 	"github.com/mcptt/mcptt/ui/internal/draw"
+	"github.com/mcptt/mcptt/ui/internal/history"
+	"github.com/mcptt/mcptt/ui/internal/ladder"
+	"github.com/mcptt/mcptt/ui/internal/pace"
+	"github.com/mcptt/mcptt/ui/internal/scenario"
 	"github.com/mcptt/mcptt/ui/internal/tty"
 )
 
-// phone is the part of client.Client that the screen uses. Its methods return
-// at once, so the update loop calls them itself, which keeps them in order.
+// phone is the part of client.Client that the screen uses. But for SetInput and
+// SetOutput its methods return at once, so the update loop calls them itself,
+// which keeps them in order.
 type phone interface {
 	Call(client.CallRequest) (client.CallID, error)
 	Answer(client.CallID) error
@@ -23,6 +29,20 @@ type phone interface {
 	Press(client.CallID, audio.Source) error
 	Release(client.CallID) error
 	SetEmergency(id client.CallID, on, alert bool) error
+	Select(client.CallID) error
+	Groups() []client.Group
+	CallGroup(client.GroupRequest) (client.CallID, error)
+	Affiliate(group string, on bool) error
+	SelectGroup(group string) error
+	SetImminentPeril(id client.CallID, on bool) error
+	EndGroupPriority(group string, imminentPeril bool) error
+	Alert(client.AlertRequest) error
+	SetAnswerMode(config.AnswerMode) error
+	SetMuted(bool)
+	SetVolume(float64) error
+	SetInput(name string) error
+	SetOutput(name string) error
+	Record(id client.CallID, path string) error
 	Preestablish() error
 	ReleaseSession() error
 	Levels() (mic, speaker float64)
@@ -34,7 +54,10 @@ type setup struct {
 	theme    theme
 	hint     string
 	verbs    []script.Verb
-	watching bool // something else gives the commands
+	watching bool        // something else gives the commands
+	pacer    *pace.Pacer // of that
+	memory   memory
+	devices  func() ([]audio.DeviceInfo, error)
 	now      func() time.Time
 	after    func(time.Duration, tea.Msg) tea.Cmd
 	bell     func()
@@ -44,8 +67,7 @@ type setup struct {
 // attached brings the client, ahead of its events.
 type attached struct {
 	phone        phone
-	identity     string // the user's MCPTT ID
-	answerMode   string
+	config       *config.Config
 	contactNames []string
 }
 
@@ -54,6 +76,19 @@ type detached struct{}
 
 // caption explains what is being watched.
 type caption string
+
+// played says that there is no more to watch.
+type played struct{}
+
+// finished is the result of work that was done beside the update loop.
+type finished struct {
+	err  error
+	then func() // runs in the loop if there was no error; may be nil
+}
+
+func beside(work func() error, then func()) tea.Cmd {
+	return func() tea.Msg { return finished{work(), then} }
+}
 
 // sessionState is how far the pre-established session has come.
 type sessionState int
@@ -71,7 +106,9 @@ type model struct {
 
 	// What the client has told.
 	attached
+	name         string // the user's
 	closed       bool
+	over         bool // what is being watched
 	caption      string
 	ready        *client.Ready // nil while it starts
 	lost         bool          // the registration
@@ -79,19 +116,31 @@ type model struct {
 	calls        calls
 	states       states
 	mic, speaker float64
-	stats        audio.Stats // of the call in view
+	alerts       []client.Alert // the other users', on groups
+	trace        tracer
 	log          logbook
 	messages     messages
 
 	// What the user is doing.
-	contacts contacts
-	prompt   prompt
-	page     page
-	scroll   int       // the page's first line in view
-	question *question // waits for its second key
-	talkKey  talkKey
-	mouse    mouse
-	leaving  bool
+	settings
+	directory directory
+	prompt    prompt
+	page      page
+	opened    time.Time // when the page was
+	menu      *menu     // of menuPage
+	figuresOf *call     // nil for the call in view
+	scroll    int       // the page's first line in view
+	question  *question // waits for its second key
+	talkKey   talkKey
+	mouse     mouse
+	leaving   bool
+
+	// What the user has done.
+	deeds   scenario.Recorder
+	saved   []string // the files that hold them
+	past    []history.Call
+	added   []string      // contacts; nil until memory has been read
+	writing chan struct{} // closed when memory has the last change to those
 
 	ticking bool // a tick is on its way
 }
@@ -126,15 +175,23 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case tea.BlurMsg:
 		m.onBlur()
 	case attached:
-		m.attached, m.contacts = msg, newContacts(msg.contactNames)
+		m.attach(msg)
+	case recalled:
+		m.onRecalled(msg)
+	case finished:
+		if m.done(msg.err) && msg.then != nil {
+			msg.then()
+		}
+	case played:
+		m.over = true
 	case detached:
 		m.closed = true
 	case caption:
 		m.caption = draw.Inert(string(msg))
 	case client.Event:
 		cmd = m.onEvent(inert(msg))
-	case entry:
-		m.log.add(msg)
+	case []ladder.Row:
+		m.onRows(msg)
 	case lineDone:
 		cmd = m.onLineDone(msg)
 	case showQuestion:
@@ -150,6 +207,15 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.leaving, m.question = true, nil
 	}
 	return m, tea.Batch(cmd, m.nextTick())
+}
+
+func (m *model) attach(a attached) {
+	cfg := a.config
+	m.attached, m.name = a, draw.Inert(cfg.Name(cfg.User.MCPTTID))
+	m.settings = settings{cfg.User.AnswerMode, false, normalVolume, draw.Inert(cfg.Audio.Input), draw.Inert(cfg.Audio.Output)}
+	m.trace.reader.KeyFiles = cfg.Security.KeyFiles
+	m.directory.names = inertAll(a.contactNames)
+	m.directory.learn(a.phone.Groups())
 }
 
 // tick redraws what moves with time. There are ticks only while there is a
@@ -169,11 +235,20 @@ func (m *model) nextTick() tea.Cmd {
 }
 
 func (m *model) readMeters() {
-	m.mic, m.speaker, m.stats = 0, 0, audio.Stats{}
-	if c := m.calls.inView(); c != nil && c.phase == connected {
-		m.mic, m.speaker = m.phone.Levels()
-		m.stats = m.phone.Stats(c.Call)
+	m.mic, m.speaker = m.phone.Levels()
+	for _, c := range m.calls.live {
+		if c.phase == connected {
+			c.sample(m.now(), func() audio.Stats { return m.phone.Stats(c.Call) })
+		}
 	}
+}
+
+// did is done for a command that a saved scenario repeats, in these words.
+func (m *model) did(err error, call client.CallID, words ...string) bool {
+	if err == nil {
+		m.deeds.Did(m.now(), call, words...)
+	}
+	return m.done(err)
 }
 
 // done reports whether a command succeeded, and shows its error if not.

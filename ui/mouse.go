@@ -10,11 +10,18 @@ import (
 // mouse is what the pointer can reach, and what its button holds.
 type mouse struct {
 	panes   panes
+	list    list
 	talking client.CallID
 }
 
-// panes is where View last put the contacts and, from column split on, the call.
+// panes is where View last put the directory and, from column split on, the call.
 type panes struct{ top, height, split int }
+
+// list is where View last put the rows of a page, and how to choose one.
+type list struct {
+	top, rows int
+	choose    func(row int)
+}
 
 func (m *model) onMouse(e tea.MouseMsg) {
 	switch {
@@ -31,7 +38,10 @@ func (m *model) onMouse(e tea.MouseMsg) {
 }
 
 func (m *model) onClick(x, y int) {
-	p := m.mouse.panes
+	p, l := m.mouse.panes, m.mouse.list
+	if y >= l.top && y < l.top+l.rows {
+		l.choose(y - l.top)
+	}
 	if y -= p.top; y < 0 || y >= p.height || m.watching {
 		return
 	}
@@ -41,11 +51,11 @@ func (m *model) onClick(x, y int) {
 		}
 		return
 	}
-	c, rows := &m.contacts, p.height-draw.FrameHeight
-	if i := c.firstInView(rows) + y - 1; y >= 1 && y <= rows && i < len(c.names) {
-		c.cursor = i
-		if x < draw.FrameWidth/2+contactIndent-1 {
-			c.toggle()
+	d := &m.directory
+	if rows := d.rowsInView(p.height - draw.FrameHeight); y >= 1 && y <= len(rows) && rows[y-1] != heading {
+		d.cursor = rows[y-1]
+		if x < draw.FrameWidth/2+rowIndent-1 {
+			d.toggle()
 		}
 	}
 }

@@ -1,133 +1,159 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	tea "github.com/charmbracelet/bubbletea"
+
 	"github.com/mcptt/mcptt/ui/internal/draw"
 )
 
-// page is a text that takes the place of the panes, and scrolls.
+// page takes the place of the panes. The call in view keeps a line above it, and
+// the keys that the page has no use for do what they always do.
 type page int
 
 const (
 	noPage page = iota
+	// Texts that scroll.
 	helpPage
-	logPage
 	messagesPage
+	groupsPage
+	figuresPage
+	readerPage
+	// Lists with a cursor.
+	tracePage
+	menuPage
 )
 
-// atEnd is the scroll position that follows a page as it grows.
-const atEnd = math.MaxInt32
+// far is more lines than any page has.
+const far = math.MaxInt32
 
 // open shows a page, or closes it if it is the one shown.
 func (m *model) open(p page) {
-	m.scroll = 0
+	m.scroll, m.opened, m.figuresOf = 0, m.now(), nil
 	switch p {
 	case m.page:
 		p = noPage
-	case logPage:
-		m.scroll = atEnd
+	case tracePage:
+		m.trace.cursor, m.trace.first = nil, nil
 	case messagesPage:
 		m.messages.dismiss(notice)
 	}
 	m.page = p
 }
 
-// onPageKey reports whether the page used the key. Any other key does what it
-// always does, and unless it is a page's own, brings back the panes to show it.
-func (m *model) onPageKey(key string) bool {
-	rows := m.height - len(m.banner()) - len(m.footer()) - 1 - draw.FrameHeight
-	var by int
-	switch key {
-	case "up", "k":
-		by = -1
-	case "down", "j":
-		by = 1
-	case "pgup":
-		by = -rows
-	case "pgdown":
-		by = rows
-	case "home":
-		by = -atEnd
-	case "end":
-		by = atEnd
-	case "?", "l", "n":
-		return false
-	default:
-		m.page = noPage
-		return key == "esc" || key == "q" || key == "enter"
-	}
-	_, lines := m.pageContent()
-	last := max(0, len(lines)-rows)
-	m.scroll = max(0, min(m.scroll, last)+min(by, last))
-	if m.scroll >= last {
-		m.scroll = atEnd
-	}
-	return true
+// movement returns by how many lines a key moves, if it is one that does.
+func (m *model) movement(key string) (by int, moves bool) {
+	rows := m.pageRows() - 1
+	by, moves = map[string]int{"up": -1, "k": -1, "down": 1, "j": 1, "pgup": -rows, "pgdown": rows, "home": -far, "end": far}[key]
+	return by, moves
 }
 
-func (m *model) pagePane(height int) []string {
-	title, lines := m.pageContent()
+// onPageKey reports whether the page used the key.
+func (m *model) onPageKey(key string) (tea.Cmd, bool) {
+	switch m.page {
+	case menuPage:
+		if cmd, used := m.onMenuKey(key); used {
+			return cmd, true
+		}
+	case tracePage:
+		if m.onTraceKey(key) {
+			return nil, true
+		}
+	case readerPage:
+		if m.onReaderKey(key) {
+			return nil, true
+		}
+	}
+	if by, moves := m.movement(key); moves {
+		_, lines := m.pageText()
+		last := max(0, len(lines)-m.pageRows())
+		m.scroll = min(max(0, min(m.scroll, last)+min(by, last)), last)
+		return nil, true
+	}
+	if key == "esc" || key == "q" || key == "enter" {
+		m.page = noPage
+		return nil, true
+	}
+	return nil, false
+}
+
+// aroundPage returns the lines above and below a page.
+func (m *model) aroundPage() (above, below []string) {
+	const messageLines = 2
+	if c := m.calls.ringing(); c != nil {
+		above = []string{" " + m.otherCallLine(c, m.width-2)}
+	} else if c := m.calls.active(); c != nil {
+		above = []string{" " + m.callInBrief(c)}
+	}
+	if m.page != messagesPage {
+		below = m.messageLines(messageLines, m.opened)
+	}
+	return above, below
+}
+
+// pageRows returns the number of lines inside the page's frame.
+func (m *model) pageRows() int {
+	above, below := m.aroundPage()
+	return max(1, m.height-1-len(m.banner())-len(above)-len(below)-len(m.footer())-draw.FrameHeight)
+}
+
+func (m *model) pageBody(top int) []string {
+	above, below := m.aroundPage()
+	top += len(above)
+	var pane []string
+	switch height := m.pageRows() + draw.FrameHeight; {
+	case m.page == menuPage:
+		pane = m.menuPane(top, height)
+	case m.page == tracePage:
+		pane = m.tracePane(top, m.width, height)
+	case m.textWidth() < m.width:
+		pane = draw.Beside(m.tracePane(top, m.width-m.textWidth(), height), m.textPane(height))
+		m.mouse.list = list{}
+	default:
+		pane = m.textPane(height)
+	}
+	return slices.Concat(above, pane, below)
+}
+
+func (m *model) textWidth() int {
+	if m.page == readerPage && m.width >= splitWidth {
+		return max(fullWidth, m.width*11/20)
+	}
+	return m.width
+}
+
+func (m *model) textPane(height int) []string {
+	title, lines := m.pageText()
 	rows := height - draw.FrameHeight
 	first := max(0, min(m.scroll, len(lines)-rows))
 	box := draw.Box{Title: m.theme.strong.Render(title), Lines: lines[first:], Border: m.theme.dim}
 	if len(lines) > rows {
 		box.Note = fmt.Sprintf("lines %d-%d of %d", first+1, first+rows, len(lines))
 	}
-	return box.Render(m.width, height)
+	return box.Render(m.textWidth(), height)
 }
 
-func (m *model) pageContent() (title string, lines []string) {
-	width := m.width - draw.FrameWidth
-	title, entries := "Signalling", m.log.entries
+func (m *model) pageText() (title string, lines []string) {
+	width := m.textWidth() - draw.FrameWidth
 	switch m.page {
 	case helpPage:
 		return "Help", m.helpLines(width)
-	case messagesPage:
-		title, entries = "Notices and errors, latest first", slices.Clone(m.messages.all.entries)
-		slices.Reverse(entries)
+	case groupsPage:
+		return "Groups", m.groupsLines(width)
+	case readerPage:
+		return m.trace.reader.title(), m.readerLines(width)
+	case figuresPage:
+		return "Figures", m.figuresLines(cmp.Or(m.figuresOf, m.calls.inView(), m.calls.last), width)
 	}
-	for _, e := range entries {
+	for _, e := range slices.Backward(m.messages.all.entries) {
 		lines = append(lines, m.entryLines(e, width)...)
 	}
 	if lines == nil {
 		lines = []string{m.theme.dim.Render("nothing yet")}
 	}
-	return title, lines
-}
-
-func (m *model) helpLines(width int) []string {
-	const column = 11
-	t := m.theme
-	var lines []string
-	for _, h := range []hint{
-		{"↑ ↓ j k", "choose a contact"},
-		{"x", "mark it; of several, the first to answer gets the call"},
-		{"c enter", "call the marked contacts, or else the chosen one"},
-		{"space", "tap to talk and again to stop, or hold it while you talk"},
-		{"mouse", "hold the button on the call to talk; click a contact"},
-		{"a r", "answer or reject the call that rings"},
-		{"h", "hang up, or cancel the call being made"},
-		{"tab", "switch to another call"},
-		{"e", "emergency: call, upgrade, cancel or clear. It asks first: y confirms, ! confirms with the alert, any other key says no"},
-		{"p", "set up or end the pre-established session"},
-		{"l n", "read the whole log, or all notices and errors"},
-		{":", "type one of the commands below; tab completes, ↑ recalls"},
-		{"esc", "close this, stop a command, unmark, or dismiss notices"},
-		{"q ctrl-c", "hang up, de-register and quit"},
-	} {
-		lines = append(lines, draw.Hang(t.key.Render(draw.Fit(h.key, column)), draw.Wrap(h.does, width-column))...)
-	}
-	lines = append(lines, "", t.strong.Render("Commands"))
-	for _, v := range m.verbs {
-		usage := paint(t.key, draw.Wrap(v.Usage, width))
-		if draw.Width(v.Usage) < column {
-			lines = append(lines, draw.Hang(draw.Fit(usage[0], column), draw.Wrap(v.Summary, width-column))...)
-			continue
-		}
-		lines = slices.Concat(lines, usage, draw.Hang(draw.Fit("", column), draw.Wrap(v.Summary, width-column)))
-	}
-	return lines
+	return "Notices and errors, latest first", lines
 }

@@ -4,19 +4,22 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 
 	"github.com/mcptt/mcptt/ui/internal/draw"
+	"github.com/mcptt/mcptt/ui/internal/scenario"
 )
 
 // prompt reads lines of the command language, and runs them one after another
 // beside the update loop, since a line may wait for a long time.
 type prompt struct {
-	open  bool
-	input textinput.Model
+	open      bool
+	input     textinput.Model
+	searching bool // the input is the trace's filter, and no command
 
 	choices []string // that the last tab left open
 
@@ -30,13 +33,16 @@ type prompt struct {
 }
 
 // lineDone is the result of the line that ran.
-type lineDone struct{ err error }
+type lineDone struct {
+	err  error
+	note func(time.Time, error) // tells the scenario
+}
 
 const historyLength = 200
 
 func newPrompt(t theme) prompt {
 	input := textinput.New()
-	input.Prompt, input.PromptStyle = " : ", t.key
+	input.PromptStyle = t.key
 	input.Cursor.Style = t.plain
 	input.Cursor.SetMode(cursor.CursorStatic) // blinking would be output without end
 	input.KeyMap.Paste.SetEnabled(false)      // it would run a clipboard program
@@ -44,18 +50,43 @@ func newPrompt(t theme) prompt {
 	return prompt{input: input}
 }
 
-func (p *prompt) begin() {
-	p.open, p.recall = true, len(p.history)
-	p.input.Reset()
+func (p *prompt) begin(line string) {
+	p.open, p.searching, p.recall, p.input.Prompt = true, false, len(p.history), " : "
+	p.input.SetValue(line)
+	p.input.CursorEnd()
+}
+
+func (p *prompt) search(words string) {
+	p.begin(words)
+	p.searching, p.input.Prompt = true, " / "
+}
+
+// onSearchKey filters the trace as the user types.
+func (m *model) onSearchKey(k tea.KeyMsg) {
+	p := &m.prompt
+	switch k.Type {
+	case tea.KeyEnter, tea.KeyCtrlJ:
+		p.open = false
+	case tea.KeyEsc:
+		p.open = false
+		p.input.Reset()
+	default:
+		p.input, _ = p.input.Update(k)
+	}
+	f := m.trace.Filter()
+	f.Words = strings.TrimSpace(p.input.Value())
+	m.trace.filter(f)
 }
 
 func (m *model) onPromptKey(k tea.KeyMsg) tea.Cmd {
 	p := &m.prompt
 	p.choices = nil
 	switch {
+	case p.searching:
+		m.onSearchKey(k)
 	case k.Type == tea.KeyEnter, k.Type == tea.KeyCtrlJ:
 		p.open = false
-		return p.submit(strings.TrimSpace(p.input.Value()))
+		return m.submit(strings.TrimSpace(p.input.Value()))
 	case k.Type == tea.KeyEsc, k.Type == tea.KeyBackspace && p.input.Value() == "":
 		p.open = false
 	case k.Type == tea.KeyUp:
@@ -87,7 +118,8 @@ func (p *prompt) browse(by int) {
 	p.input.CursorEnd()
 }
 
-func (p *prompt) submit(line string) tea.Cmd {
+func (m *model) submit(line string) tea.Cmd {
+	p := &m.prompt
 	if line == "" {
 		return nil
 	}
@@ -98,19 +130,25 @@ func (p *prompt) submit(line string) tea.Cmd {
 	if len(p.queue) > 1 {
 		return nil
 	}
-	return p.runNext()
+	return m.runNext()
 }
 
-func (p *prompt) runNext() tea.Cmd {
+func (m *model) runNext() tea.Cmd {
+	p := &m.prompt
 	if len(p.queue) == 0 {
 		return nil
 	}
+	if cmd, ours := m.runScreenVerb(p.queue[0]); ours {
+		p.queue = p.queue[1:]
+		return tea.Batch(cmd, m.runNext())
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	p.cancel = cancel
-	exec, line := p.exec, p.queue[0]
+	exec, line := p.exec, withWholePath(p.queue[0])
+	note := m.deeds.Typed(m.now(), line)
 	return func() tea.Msg {
 		defer cancel()
-		return lineDone{exec(ctx, line)}
+		return lineDone{exec(ctx, line), note}
 	}
 }
 
@@ -125,11 +163,12 @@ func (p *prompt) stop() {
 }
 
 func (m *model) onLineDone(d lineDone) tea.Cmd {
+	d.note(m.now(), d.err)
 	if !errors.Is(d.err, context.Canceled) {
 		m.done(d.err)
 	}
 	m.prompt.queue = m.prompt.queue[1:]
-	return m.prompt.runNext()
+	return m.runNext()
 }
 
 // promptLines draws the prompt and, above it, what could be typed next.
@@ -144,13 +183,15 @@ func (m *model) promptLines() []string {
 	words := strings.Fields(p.input.Value())
 	var above []string
 	switch {
+	case p.searching:
+		line = draw.Spread(line, scenario.Flag(len(words) == 0, m.hintLine([]hint{{"!", "marked by the checker"}, {"esc", "show all"}}, nil)+" "), m.width)
 	case len(words) == 0:
 		line = draw.Spread(line, m.hintLine([]hint{{"tab", "complete"}, {"↑", "history"}, {"esc", "close"}}, nil)+" ", m.width)
 	case len(p.choices) == 0:
 		above = paint(m.theme.dim, draw.Wrap(m.usage(words[0]), m.width-3))
 	}
 	if len(p.choices) > 0 {
-		above = atMost(3, draw.Wrap(strings.Join(p.choices, " "), m.width-5))
+		above = atMost(3, draw.Wrap(draw.Inert(strings.Join(p.choices, " ")), m.width-5))
 	}
 	return append(draw.Hang("   ", above), line)
 }

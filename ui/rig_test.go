@@ -3,6 +3,8 @@ package ui
 import (
 	"context"
 	"fmt"
+	"net/netip"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -14,7 +16,12 @@ import (
 
 	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/client"
-	"github.com/mcptt/mcptt/internal/script"
+	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/trace"
+	"github.com/mcptt/mcptt/internal/trace/explain"
+	"github.com/mcptt/mcptt/internal/wire"
+	"github.com/mcptt/mcptt/ui/internal/ladder"
+	"github.com/mcptt/mcptt/ui/internal/pace"
 )
 
 // rig is a model with a clock of its own and a phone that notes its commands.
@@ -26,6 +33,10 @@ type rig struct {
 	commands []string
 	refusal  error // of every command
 	bells    int
+	groups   []client.Group
+	parties  *trace.Ladder
+	packets  uint64
+	samples  int
 }
 
 type timer struct {
@@ -37,9 +48,12 @@ func newRig(t *testing.T, contacts ...string) *rig {
 	if contacts == nil {
 		contacts = []string{"bob", "carol", "dave", "echo"}
 	}
-	r := &rig{t: t, clock: time.Date(2026, 1, 5, 14, 2, 0, 0, time.UTC)}
+	r := &rig{t: t, parties: trace.NewLadder(), clock: time.Date(2026, 1, 5, 14, 2, 0, 0, time.UTC)}
 	r.model = newModel(setup{
-		theme: newTheme(environment(nil)), verbs: script.Verbs(),
+		theme: newTheme(environment(nil)), verbs: promptVerbs(), pacer: pace.New(), memory: newMemory(t.TempDir(), nil),
+		devices: func() ([]audio.DeviceInfo, error) {
+			return []audio.DeviceInfo{{Name: "USB headset", Input: true, Output: true}, {Name: "HDMI", Output: true}}, nil
+		},
 		now: func() time.Time { return r.clock },
 		after: func(d time.Duration, msg tea.Msg) tea.Cmd {
 			r.timers = append(r.timers, timer{r.clock.Add(d), msg})
@@ -49,7 +63,9 @@ func newRig(t *testing.T, contacts ...string) *rig {
 		quit: func() { _ = r.note("quit") },
 	})
 	r.prompt.exec = func(_ context.Context, line string) error { return r.note(":%s", line) }
-	r.send(attached{r, "sip:alice@mcptt.example.org", "manual", contacts},
+	cfg := config.Default()
+	cfg.User.MCPTTID, cfg.User.AnswerMode = "sip:alice@mcptt.example.org", config.AnswerManual
+	r.send(attached{r, cfg, contacts}, recalled{},
 		client.Ready{Registered: true, Transport: "UDP", Codec: "AMR-WB"})
 	return r
 }
@@ -89,9 +105,10 @@ func (r *rig) pass(d time.Duration) {
 	}
 }
 
-// keys types text, in which ↑ and ↓ stand for those keys.
+// keys types text, in which arrows stand for those keys, and ⇲ for End.
 func (r *rig) keys(text string) {
-	named := map[rune]tea.KeyType{'↑': tea.KeyUp, '↓': tea.KeyDown, ' ': tea.KeySpace, '\t': tea.KeyTab, '\r': tea.KeyEnter, '\x1b': tea.KeyEsc, '\x03': tea.KeyCtrlC, '\x15': tea.KeyCtrlU}
+	named := map[rune]tea.KeyType{'↑': tea.KeyUp, '↓': tea.KeyDown, '←': tea.KeyLeft, '→': tea.KeyRight, '⇲': tea.KeyEnd,
+		' ': tea.KeySpace, '\t': tea.KeyTab, '\r': tea.KeyEnter, '\x1b': tea.KeyEsc, '\x03': tea.KeyCtrlC, '\x15': tea.KeyCtrlU}
 	for _, key := range text {
 		msg := tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{key}}
 		if t, ok := named[key]; ok {
@@ -164,7 +181,92 @@ func (r *rig) SetEmergency(id client.CallID, on, alert bool) error {
 }
 
 func (r *rig) Stats(client.CallID) audio.Stats {
-	return audio.Stats{Received: 98, Lost: 2, Jitter: 3 * time.Millisecond}
+	r.samples++
+	return audio.Stats{Sent: 40, Received: 49 * r.samples, Lost: r.samples, Jitter: time.Duration(r.samples%4) * time.Millisecond,
+		Far: audio.Report{Count: 1, Loss: 0.04, Jitter: 12 * time.Millisecond, RoundTrip: 38 * time.Millisecond}}
+}
+
+func (r *rig) Groups() []client.Group                           { return r.groups }
+func (r *rig) Select(id client.CallID) error                    { return r.note("select %d", id) }
+func (r *rig) SelectGroup(name string) error                    { return r.note("select %s", name) }
+func (r *rig) Affiliate(name string, on bool) error             { return r.note("affiliate %s %v", name, on) }
+func (r *rig) Alert(a client.AlertRequest) error                { return r.note("alert %s", fields(a)) }
+func (r *rig) SetAnswerMode(m config.AnswerMode) error          { return r.note("answer mode %s", m) }
+func (r *rig) SetMuted(on bool)                                 { _ = r.note("mute %v", on) }
+func (r *rig) SetVolume(v float64) error                        { return r.note("volume %v", v) }
+func (r *rig) SetInput(name string) error                       { return r.note("input %s", name) }
+func (r *rig) SetOutput(name string) error                      { return r.note("output %s", name) }
+func (r *rig) Record(id client.CallID, path string) error       { return r.note("record %d %s", id, path) }
+func (r *rig) SetImminentPeril(id client.CallID, on bool) error { return r.note("peril %d %v", id, on) }
+func (r *rig) EndGroupPriority(name string, peril bool) error {
+	return r.note("end %s peril=%v", name, peril)
+}
+func (r *rig) CallGroup(g client.GroupRequest) (client.CallID, error) {
+	return 1, r.note("group %s", fields(g))
+}
+
+// fields shows those of a request that are set.
+func fields(request any) string {
+	return strings.Join(strings.Fields(regexp.MustCompile(`\w+:(false)?( |})|[{}]`).ReplaceAllString(fmt.Sprintf("%+v", request), "")), " ")
+}
+
+// packet shows the screen a packet between us and the server, 7 ms after the last.
+func (r *rig) packet(outbound bool, protocol wire.Protocol, data string, burst trace.Burst) {
+	r.packets++
+	r.clock = r.clock.Add(7 * time.Millisecond)
+	p := wire.Packet{Time: r.clock, Protocol: protocol, Outbound: outbound, Data: []byte(data),
+		Src: netip.MustParseAddrPort("127.0.0.1:5060"), Dst: netip.MustParseAddrPort("127.0.0.1:5070")}
+	if outbound {
+		p.Src, p.Dst = p.Dst, p.Src
+	}
+	e := trace.Entry{ID: r.packets, Packet: p, Burst: burst}
+	checked, _ := e.Explain(new(explain.Explainer))
+	r.send([]ladder.Row{{Rung: r.parties.Place(e), Findings: len(checked.Findings)}})
+}
+
+// sip shows the screen a message that has only the headers of RFC 3261, and a subject.
+func (r *rig) sip(outbound bool, firstLine, callID, subject string) {
+	method, _, _ := strings.Cut(strings.Replace(firstLine, "SIP/2.0 ", "INVITE ", 1), " ")
+	r.packet(outbound, wire.SIP, strings.Join([]string{firstLine, "Via: SIP/2.0/UDP 127.0.0.1:5070;branch=z9hG4bK1", "Max-Forwards: 70",
+		"From: <sip:alice@mcptt.example.org>;tag=1", "To: <sip:participating@mcptt.example.org>", "Call-ID: " + callID, "CSeq: 1 " + method,
+		"Contact: <sip:127.0.0.1:5070>", "Subject: " + subject, "Content-Length: 0", "", ""}, "\r\n"), trace.Burst{})
+}
+
+// choose moves down the menu to the item with that label, and presses Enter.
+func (r *rig) choose(label string) {
+	r.t.Helper()
+	for range 50 {
+		if strings.HasSuffix(r.menu.chosen, "\n"+label) {
+			r.keys("\r")
+			return
+		}
+		r.keys("↓")
+	}
+	r.t.Fatalf("the menu has no %q:\n%s", label, r.screen())
+}
+
+// confirm answers a question once it is shown.
+func (r *rig) confirm(key string) {
+	r.pass(questionDelay)
+	r.keys(key)
+}
+
+// haveGroups gives the user a prearranged group that is selected and a chat
+// group, both affiliated, and a third that is not.
+func (r *rig) haveGroups(names ...string) {
+	r.groups = []client.Group{{Name: names[0], DisplayName: "Fire brigade", Selected: true}, {Name: names[1], Chat: true}, {Name: names[2]}}
+	r.send(*r.ready, client.Affiliation{Stamp: r.stamp(), Group: names[0], Status: "affiliated"},
+		client.Affiliation{Stamp: r.stamp(), Group: names[1], Status: "affiliated"})
+}
+
+func groupCall(id client.CallID, name string) client.CallInfo {
+	return client.CallInfo{Call: id, Type: client.Prearranged, Floor: true, Group: name}
+}
+
+// invited has a group's call come in, and be answered automatically.
+func (r *rig) invited(info client.CallInfo, by string) {
+	r.send(client.CallIncoming{Stamp: r.stamp(), CallInfo: info, From: by, Commencement: "auto"})
+	r.connect(info, info.Group)
 }
 
 var (
@@ -174,9 +276,10 @@ var (
 )
 
 func (r *rig) dial(info client.CallInfo, targets ...string) {
-	r.send(client.CallOutgoing{Stamp: r.stamp(), CallInfo: info, Targets: targets},
-		entry{r.clock, sent, "INVITE  " + string(info.Type)},
-		client.CallProgress{Stamp: r.stamp(), Call: info.Call, Status: 183, Text: "Session Progress"})
+	r.send(client.CallOutgoing{Stamp: r.stamp(), CallInfo: info, Targets: targets})
+	r.sip(true, "INVITE sip:participating@mcptt.example.org SIP/2.0", fmt.Sprint("call-", info.Call), targets[0])
+	r.sip(false, "SIP/2.0 183 Session Progress", fmt.Sprint("call-", info.Call), "")
+	r.send(client.CallProgress{Stamp: r.stamp(), Call: info.Call, Status: 183, Text: "Session Progress"})
 }
 
 func (r *rig) ring(info client.CallInfo, from string) {

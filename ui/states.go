@@ -41,8 +41,30 @@ func (s *states) ownEmergency() bool {
 	return s.set || s.alerting()
 }
 
-func (s *states) alerting() bool {
-	return slices.ContainsFunc(s.rows, func(e client.State) bool { return e.Machine == "MPEA" && !resting(e) })
+func (s *states) alerting() bool { return s.scopes("MPEA") != nil || s.scopes("MEA") != nil }
+
+// of returns a machine's last transition, and whether it is out of its first state.
+func (s *states) of(machine, scope string) (e client.State, active bool) {
+	i := slices.IndexFunc(s.rows, func(e client.State) bool { return e.Machine == machine && e.Scope == scope })
+	if i < 0 {
+		return e, false
+	}
+	return s.rows[i], !resting(s.rows[i])
+}
+
+func (s *states) active(machine, scope string) bool {
+	_, active := s.of(machine, scope)
+	return active
+}
+
+// scopes returns the peers or groups for which a machine is out of its first state.
+func (s *states) scopes(machine string) (names []string) {
+	for _, e := range s.rows {
+		if e.Machine == machine && !resting(e) {
+			names = append(names, e.Scope)
+		}
+	}
+	return names
 }
 
 // resting reports whether a transition led back to the machine's first state.
@@ -57,13 +79,21 @@ func splitState(machine, state string) (number, name string) {
 	return number, name
 }
 
+// shortState returns the number of the new state, and the end of its name.
+func shortState(e client.State) (number, name string) {
+	number, name = splitState(e.Machine, e.To)
+	for _, family := range []string{"emergency-", "imminent-peril-"} {
+		for _, kind := range []string{"pc-", "gc-", "call-", "alert-"} {
+			name = strings.TrimPrefix(name, family+kind)
+		}
+	}
+	return number, name
+}
+
 // transition words a change briefly: "MEPC 2 → 3 granted".
 func transition(e client.State) string {
 	from, _ := splitState(e.Machine, e.From)
-	to, name := splitState(e.Machine, e.To)
-	for _, prefix := range []string{"emergency-pc-", "emergency-alert-"} {
-		name = strings.TrimPrefix(name, prefix)
-	}
+	to, name := shortState(e)
 	return strings.TrimSpace(fmt.Sprintf("%-4s %s → %s %s", e.Machine, from, to, name))
 }
 
@@ -89,21 +119,22 @@ func (m *model) statesPane(lines int) []string {
 	if len(rows) > 0 {
 		box.Note, box.Lines = t.dim.Render(specification), nil
 	}
-	column := 0
+	const longestScope = 16
+	column, scopes := 0, 0
 	for _, e := range rows {
-		column = max(column, draw.Width(transition(e)))
+		column, scopes = max(column, draw.Width(transition(e))), max(scopes, draw.Width(e.Scope))
 	}
 	for _, e := range rows {
 		style := t.bad
 		if resting(e) {
 			style = t.plain
 		}
-		left := style.Render(draw.Fit(transition(e), column)) + "  " + e.Cause
-		clause := " " + strings.TrimPrefix(e.Clause, specification+" ")
-		if scoped := left + t.dim.Render(" · "+e.Scope); e.Scope != "" && draw.Width(scoped+clause) < m.width-draw.FrameWidth {
-			left = scoped
+		left := style.Render(draw.Fit(transition(e), column)) + "  "
+		if scopes > 0 {
+			left += t.strong.Render(draw.Fit(e.Scope, min(scopes, longestScope*m.width/fullWidth))) + "  "
 		}
-		box.Lines = append(box.Lines, draw.Spread(left, t.dim.Render(clause), m.width-draw.FrameWidth))
+		clause := " " + strings.TrimPrefix(e.Clause, specification+" ")
+		box.Lines = append(box.Lines, draw.Spread(left+e.Cause, t.dim.Render(clause), m.width-draw.FrameWidth))
 	}
 	return box.Render(m.width, len(box.Lines)+draw.FrameHeight)
 }

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -107,7 +108,7 @@ func (m *model) onBlur() {
 	for _, c := range m.calls.live {
 		if c.Floor && c.pressed && !m.prompt.running() && !m.watching {
 			m.release(c.Call)
-			m.log.note(m.now(), "floor released: the terminal lost the focus")
+			m.note(m.now(), "floor released: the terminal lost the focus")
 		}
 	}
 }
@@ -120,16 +121,25 @@ func (m *model) press() client.CallID {
 		m.done(errors.New("answer first, with a"))
 	case c == nil:
 		m.done(errors.New("there is no call to talk in: make one with c"))
-	case c.pressed || m.done(m.phone.Press(c.Call, nil)):
+	case c.pressed || m.did(m.phone.Press(c.Call, nil), c.Call, "press"):
 		c.pressed = true
 		return c.Call
 	}
 	return 0
 }
 
+// turnTo gives a call the talk key. The floor of the call that had it is given
+// up, or it would be held out of sight.
+func (m *model) turnTo(c *call) {
+	if old := m.calls.active(); old != nil && old != c && old.Floor && !m.prompt.running() && !m.watching && slices.Contains(m.calls.live, c) {
+		m.release(old.Call)
+	}
+	m.calls.raise(c)
+}
+
 // release stops talking in a call, unless that or the call is already over.
 func (m *model) release(id client.CallID) {
 	if c := m.calls.find(id); c.pressed {
-		c.pressed = !m.done(m.phone.Release(id))
+		c.pressed = !m.did(m.phone.Release(id), id, "release")
 	}
 }

@@ -4,7 +4,8 @@
 //
 // The screen holds no protocol logic. It draws the client's events (events.go,
 // then view.go) and turns keys into the client's commands (keys.go). Whatever
-// takes the place of the panes, as the help does, is a page (pages.go).
+// takes the place of the panes, as the help does, is a page (pages.go), and
+// what is too rare for a key is an item of the actions menu (actions.go).
 package ui
 
 import (
@@ -41,6 +42,9 @@ func (e *StartError) Unwrap() error { return e.Err }
 // three seconds for the server, restores the terminal, and returns nil. It
 // handles no signals: the caller ends ctx on those that should stop the program.
 //
+// The call history and the contacts added on the screen are kept in mcptt under
+// $XDG_STATE_HOME, or else under ~/.local/state.
+//
 // An error of client.New is returned before the terminal is touched, and a
 // *StartError after it has been restored.
 func Run(ctx context.Context, opts Options) error {
@@ -59,6 +63,7 @@ func Run(ctx context.Context, opts Options) error {
 	}
 	s.model.hint, s.model.prompt.exec = opts.Hint, script.NewConsole(c).Exec
 	s.attach(c)
+	kept := s.keepHistory(c)
 
 	var failure error
 	err = s.showWhile(ctx, func(ctx context.Context) {
@@ -70,6 +75,10 @@ func Run(ctx context.Context, opts Options) error {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), signOffTime)
 		defer cancel()
 		_ = c.Close(ctx) // what the server has not confirmed expires there
+		select {
+		case <-kept:
+		case <-time.After(signOffTime): // a stopped instance holds the lock
+		}
 	})
 	return errors.Join(failure, err)
 }
@@ -82,6 +91,9 @@ type Follower struct {
 	Tap func(client.Packet)
 	// Caption shows a line of text in place of the last.
 	Caption func(string)
+	// Hold returns when the watcher is ready for the next step, or with the error
+	// of the context. Call it between steps: it is what pause and speed act on.
+	Hold func(context.Context) error
 }
 
 // Watch runs play, and shows the client that play starts, drives and closes.
@@ -94,14 +106,17 @@ func Watch(ctx context.Context, play func(context.Context, Follower)) error {
 		return err
 	}
 	s.model.watching = true
+	pacer := s.model.pacer
 	return s.showWhile(ctx, func(ctx context.Context) {
 		captions := make(chan caption, 64)
 		go func() {
 			for text := range captions {
 				s.terminal.Send(text)
 			}
+			s.terminal.Send(played{})
 		}()
-		play(ctx, Follower{Attach: s.attach, Tap: s.packets.Tap, Caption: func(text string) {
+		play(ctx, Follower{Attach: s.attach, Tap: s.packets.Tap, Hold: pacer.Hold, Caption: func(text string) {
+			pacer.Read(text)
 			select {
 			case captions <- caption(text):
 			case <-ctx.Done():

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mcptt/mcptt/ui/internal/draw"
 )
@@ -22,7 +23,7 @@ const (
 
 // View implements tea.Model. It returns exactly height lines of width cells.
 func (m *model) View() string {
-	m.mouse.panes = panes{}
+	m.mouse.panes, m.mouse.list = panes{}, list{}
 	var rows []string
 	if m.width < minWidth || m.height < minHeight {
 		rows = m.tooSmall()
@@ -56,20 +57,20 @@ func (m *model) tooSmall() []string {
 // then unread messages; the log takes what is left.
 func (m *model) body(top, height int) []string {
 	if m.page != noPage {
-		return m.pagePane(height)
+		return m.pageBody(top)
 	}
 	states := m.statesPane(max(minStateLines, height/6))
-	left := m.contactsWidth()
+	left := m.directoryWidth()
 	call := m.callPane(m.width - left - draw.FrameWidth)
 
-	wanted := max(callLines, len(call.Lines), min(len(m.contacts.names), height/3)) + draw.FrameHeight
+	wanted := max(callLines, len(call.Lines), min(len(m.directory.rows()), height*2/5)) + draw.FrameHeight
 	upper := min(wanted, height-len(states)-1)
 	rest := height - upper - len(states)
 	limit := rest - minLogHeight
 	if limit < 1 {
 		limit = rest
 	}
-	messages := m.messageLines(limit)
+	messages := m.messageLines(limit, time.Time{})
 	rest -= len(messages)
 	var log []string
 	if rest >= minLogHeight {
@@ -78,7 +79,7 @@ func (m *model) body(top, height int) []string {
 		upper += rest
 	}
 	m.mouse.panes = panes{top: top, height: upper, split: left}
-	return slices.Concat(draw.Beside(m.contactsPane(left, upper), call.Render(m.width-left, upper)), states, log, messages)
+	return slices.Concat(draw.Beside(m.directoryPane(left, upper), call.Render(m.width-left, upper)), states, log, messages)
 }
 
 func (m *model) header() string {
@@ -96,11 +97,17 @@ func (m *model) header() string {
 	default:
 		status = append(status, "direct · "+m.ready.Transport)
 	}
-	status = append(status, t.dim.Render("answer: ")+m.answerMode)
+	status = append(status, t.dim.Render("answer: ")+string(m.answerMode))
 	if c := m.calls.active(); c != nil && c.phase == connected {
 		status = append(status, c.answer.Codec)
 	} else if m.ready != nil {
 		status = append(status, m.ready.Codec)
+	}
+	if m.muted {
+		status = slices.Insert(status, 0, t.badBadge.Render(" MUTED "))
+	}
+	if m.config != nil && m.volume != normalVolume {
+		status = append(status, t.dim.Render("vol ")+fmt.Sprint(m.volume, " %"))
 	}
 	switch m.session {
 	case sessionPending:
@@ -111,11 +118,28 @@ func (m *model) header() string {
 	const gap, shortestName = "   ", 5
 	rest := gap + strings.Join(status, gap)
 	room := m.width - draw.Width(rest) - 2
-	name := draw.Inert(strings.TrimPrefix(m.identity, "sip:"))
+	var name string
+	if m.config != nil {
+		name = draw.Inert(strings.TrimPrefix(m.config.User.MCPTTID, "sip:"))
+	}
 	if draw.Width(name) > room {
 		name, _, _ = strings.Cut(name, "@")
 	}
 	return " " + t.strong.Render(draw.Cut(name, max(room, shortestName))) + rest
+}
+
+// captionLines has two lines at least, so that the panes keep their size.
+func (m *model) captionLines() []string {
+	t := m.theme
+	lead := t.key.Render(" ▶ ")
+	if _, paused := m.pacer.State(); paused && !m.over {
+		lead = " " + t.busyBadge.Render(" PAUSED ") + " "
+	}
+	lines := atMost(3, draw.Wrap(m.caption, m.width-draw.Width(lead)-3))
+	if len(lines) < 2 {
+		lines = append(lines, "")
+	}
+	return draw.Hang(lead, paint(t.strong, lines))
 }
 
 // footer draws the last line, and above it a question or a command that runs.
@@ -125,13 +149,11 @@ func (m *model) footer() []string {
 	case m.leaving:
 		return []string{" signing off…"}
 	case m.question != nil && m.question.shown:
-		text, keys := m.question.wording()
-		return []string{t.badBadge.Render(draw.Fit(" ?? "+text, m.width)), m.hintLine(keys, nil)}
-	case m.caption != "":
-		lines := atMost(3, draw.Wrap(m.caption, m.width-6))
-		return append(draw.Hang(t.key.Render(" ▶ "), paint(t.strong, lines)), m.hintLine(m.hints()))
+		return []string{t.badBadge.Render(draw.Fit(" ?? "+m.question.wording().question, m.width)), m.hintLine(m.question.hints(), nil)}
 	case m.prompt.open:
 		return m.promptLines()
+	case m.caption != "":
+		return append(m.captionLines(), m.hintLine(m.hints()))
 	case m.prompt.running():
 		running := t.dim.Render(" running: ") + draw.Inert(strings.Join(m.prompt.queue, "; "))
 		return []string{draw.Spread(running, m.hintText(hint{"esc", "stop"})+" ", m.width), m.hintLine(m.hints())}

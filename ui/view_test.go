@@ -2,7 +2,10 @@ package ui
 
 import (
 	"errors"
+	"flag"
 	"fmt"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -12,97 +15,9 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/internal/trace"
+	"github.com/mcptt/mcptt/internal/wire"
 )
-
-// scene is a situation among three other users, and what the screen must say of
-// it when they are bob, carol and dave.
-type scene struct {
-	name  string
-	play  func(r *rig, a, b, c string)
-	shows []string
-}
-
-var scenes = []scene{
-	{"idle", func(*rig, string, string, string) {},
-		[]string{"alice@mcptt.example.org", "registered · UDP", "answer: manual", "> [ ] bob", "enter calls bob", "c call", "-EMERGENCY"}},
-	{"ringing", func(r *rig, a, _, _ string) { r.ring(private, a) },
-		[]string{"INCOMING CALL", "from bob", "a answer", "r reject", "-c call"}},
-	{"talking", func(r *rig, a, _, _ string) {
-		r.dial(private, a)
-		r.connect(private, a)
-		r.send(client.FloorGranted{Stamp: r.stamp(), Call: 1, Duration: 30, AccessMS: 41})
-		r.pass(7 * time.Second)
-	}, []string{"Private call", "00:07", "end-to-end encrypted · PCK 1a3f09c2 · signed by bob", "YOU HAVE THE FLOOR", "23 s left",
-		"mic ▮▮▮▮▮▮▮", "access 41 ms · loss 2.0 % · jitter 3 ms", "──▶ INVITE  private"}},
-	{"denied", func(r *rig, a, _, _ string) {
-		r.dial(private, a)
-		r.connect(private, a)
-		r.send(client.FloorTaken{Call: 1, By: a}, client.FloorDenied{Call: 1, Cause: 1, Text: "another has permission"})
-	}, []string{"bob is talking", "FLOOR DENIED: another has permission (cause 1)", "space talk"}},
-	{"in clear", func(r *rig, a, _, _ string) {
-		r.dial(private, a)
-		r.send(client.CallEstablished{Stamp: r.stamp(), CallInfo: client.CallInfo{Call: 1, Type: client.Private}, Peer: a}, client.TalkStarted{Call: 1})
-	}, []string{"NOT ENCRYPTED", "MICROPHONE OPEN", "space mute", "-end-to-end"}},
-	{"calling several", func(r *rig, a, b, c string) { r.dial(firstToAnswer, a, b, c) },
-		[]string{"First to answer", "bob, carol, dave", "183 Session Progress", "h cancel"}},
-	{"one of several answers", func(r *rig, a, b, c string) {
-		r.dial(firstToAnswer, a, b, c)
-		r.connect(firstToAnswer, b)
-	}, []string{"carol answered first (0.8 s) · also invited: bob, dave", "signed by carol"}},
-	{"winner", func(r *rig, a, _, _ string) {
-		r.ring(firstToAnswer, a)
-		r.keys("a")
-		r.connect(firstToAnswer, a)
-	}, []string{"You answered first: connected with bob", "-INCOMING"}},
-	{"loser", func(r *rig, a, _, _ string) {
-		info := firstToAnswer
-		info.Emergency = true
-		r.ring(info, a)
-		r.state("MEPP", a, "MEPP 1: no-emergency", "MEPP 2: in-progress", "the peer has an emergency")
-		r.keys("a")
-		r.state("MEPP", a, "MEPP 2: in-progress", "MEPP 1: no-emergency", "saved state restored")
-		r.finish(client.NotSelected, "another user answered first")
-	}, []string{"NOT SELECTED", "another user answered first", "MEPP 2 → 1 no-emergency", "saved state restored", "-!! EMERGENCY"}},
-	{"loser by CANCEL", func(r *rig, a, _, _ string) {
-		r.ring(firstToAnswer, a)
-		r.finish(client.Cancelled, "the call was withdrawn")
-	}, []string{"NOT SELECTED", "or the caller gave up", "-a answer"}},
-	{"emergency", func(r *rig, a, _, _ string) {
-		r.dial(alerting, a)
-		r.state("MES", "", "clear", "set", "emergency call requested")
-		r.state("MEPC", a, "MEPC 2: emergency-pc-requested", "MEPC 3: emergency-pc-granted", "emergency call granted")
-		r.state("MEPP", a, "MEPP 4: confirm-pending", "MEPP 2: in-progress", "emergency call granted")
-		r.state("MPEA", a, "MPEA 2: emergency-alert-confirm-pending", "MPEA 3: emergency-alert-initiated", "alert confirmed")
-		r.connect(alerting, a)
-	}, []string{"!! EMERGENCY PRIVATE CALL WITH ALERT · bob !!", "MEPC 2 → 3 granted", "MEPP 4 → 2 in-progress", "MPEA 2 → 3 initiated",
-		"alert confirmed", "6.2.8.3.4", "jitter", "e cancel emergency"}},
-	{"emergency waits behind a call", func(r *rig, a, b, _ string) {
-		r.dial(private, a)
-		r.connect(private, a)
-		second := alerting
-		second.Call = 2
-		r.ring(second, b)
-	}, []string{"!! EMERGENCY PRIVATE CALL WITH ALERT · carol", "EMERGENCY, CALL WAITING", "bob answered", "a answer"}},
-	{"alert rings", func(r *rig, a, _, _ string) { r.ring(alerting, a) }, []string{"!! EMERGENCY", "Alert from 51.50000, -0.12000"}},
-	{"question", func(r *rig, _, _, _ string) {
-		r.keys("x↓xe")
-		r.pass(questionDelay)
-	}, []string{"Make an EMERGENCY call to bob, carol?", "y yes"}},
-	{"refused", func(r *rig, a, _, _ string) {
-		r.dial(private, a)
-		r.send(client.CallEnded{Stamp: r.stamp(), Call: 1, Outcome: client.Outcome{Reason: client.Refused, Status: 403, Warning: 107, Text: "you may not call " + a}})
-	}, []string{"REFUSED", "you may not call bob (SIP 403, warning 107)"}},
-	{"trouble", func(r *rig, a, b, _ string) {
-		r.send(client.Notice{Stamp: r.stamp(), Text: "no sound device for " + a}, client.Registration{Stamp: r.stamp(), Text: "no word from " + b})
-	}, []string{"NOT REGISTERED", "no sound device for bob", "registration lost: no word from carol"}},
-	{"help", func(r *rig, _, _, _ string) { r.keys("?") }, []string{"Help", "hang up, de-register and quit", "call TARGET…", "esc close"}},
-	{"log", func(r *rig, a, _, _ string) {
-		r.dial(private, a)
-		r.connect(private, a)
-		r.keys("l")
-	}, []string{"INVITE", "signed by bob", "-Contacts"}},
-	{"prompt", func(r *rig, _, _, _ string) { r.keys(":call \t") }, []string{" : call", "bob carol dave"}},
-}
 
 // everyScene plays each scene among these users, on a rig that has been prepared.
 func everyScene(t *testing.T, users [3]string, prepare func(*rig), check func(*rig, scene)) {
@@ -125,13 +40,24 @@ var (
 	}
 )
 
-// With -v this prints every screen.
+var screens = flag.String("screens", "", "write each scene, with its colours, to this `folder`")
+
+// keep writes the screen to the folder of -screens, for ./internal/picture.
+func (r *rig) keep(name string) {
+	if *screens != "" {
+		name = fmt.Sprintf("%s-%d.ansi", strings.ReplaceAll(name, " ", "-"), r.width)
+		if err := os.WriteFile(filepath.Join(*screens, name), []byte(r.View()), 0o600); err != nil {
+			r.t.Error(err)
+		}
+	}
+}
+
 func TestScenes(t *testing.T) {
 	for _, size := range [][2]int{{80, 24}, {160, 50}} {
 		t.Run(fmt.Sprint(size), func(t *testing.T) {
 			everyScene(t, plainUsers, func(r *rig) { r.resize(size[0], size[1]) }, func(r *rig, s scene) {
 				r.shows(s.shows...)
-				r.t.Log("\n" + r.screen())
+				r.keep(s.name)
 			})
 		})
 	}
@@ -139,7 +65,7 @@ func TestScenes(t *testing.T) {
 
 func TestNothingOverflows(t *testing.T) {
 	framed := regexp.MustCompile(`^(╭.*╮|│.*│|╰.*╯|[^╭│╰].*)$`)
-	everyScene(t, oddUsers, func(*rig) {}, func(r *rig, _ scene) {
+	everyScene(t, oddUsers, func(*rig) {}, func(r *rig, s scene) {
 		for _, size := range [][2]int{{80, 24}, {160, 50}, {minWidth, minHeight}, {81, 21}, {59, 24}, {80, 3}, {2, 2}, {1, 1}} {
 			r.resize(size[0], size[1])
 			screen := r.screen()
@@ -148,9 +74,7 @@ func TestNothingOverflows(t *testing.T) {
 					r.t.Fatalf("a frame is broken at %v:\n%s", size, screen)
 				}
 			}
-			if size[0] == 80 && size[1] == 24 {
-				r.t.Log("\n" + screen)
-			}
+			r.keep(fmt.Sprint("odd ", s.name, " ", r.height))
 		}
 	})
 }
@@ -239,19 +163,19 @@ func TestManyContactsScroll(t *testing.T) {
 func TestLogIsBoundedAndInOrder(t *testing.T) {
 	r := newRig(t)
 	for i := range 2 * logLength {
-		r.send(entry{r.clock.Add(time.Duration(i^1) * time.Second), received, fmt.Sprintf("<%d>", i^1)})
+		r.model.note(r.clock.Add(time.Duration(i^1)*time.Second), fmt.Sprintf("<%d>", i^1))
 	}
 	if !regexp.MustCompile(`(?s)<997>.*<998>.*<999>`).MatchString(r.screen()) || len(r.log.entries) != logLength {
 		t.Errorf("%d entries:\n%s", len(r.log.entries), r.screen())
 	}
 	r.keys("l↑")
-	r.shows("<998>", "-<999>")
+	r.shows("<998>", "999 of 1000")
 }
 
 func TestRepeatsTakeOneLine(t *testing.T) {
 	r := inCall(t)
 	for range 10 {
-		r.send(entry{r.clock, received, "Floor Idle"})
+		r.packet(false, wire.Floor, "\x85\xcc\x00\x02\x00\x00\x00\x01MCPT", trace.Burst{})
 	}
 	r.shows("Floor Idle  ×10", "INVITE")
 }

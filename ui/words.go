@@ -8,12 +8,19 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/ui/internal/scenario"
 )
 
 // howAnswered says who is connected, and how that came about.
 func howAnswered(c *call) string {
 	took := "(" + millis(c.answer.SetupMS) + ")"
 	switch {
+	case c.Broadcast && c.targets == nil:
+		return "Only " + cmp.Or(c.peer, "the caller") + " may talk."
+	case c.Broadcast:
+		return "Only you may talk. It ends when you release the floor."
+	case c.Group != "":
+		return cmp.Or(company(c), scenario.Flag(c.peer != "", "Started by "+c.peer), "Connected "+took)
 	case c.targets == nil && c.Type == client.FirstToAnswer:
 		return "You answered first: connected with " + c.whom()
 	case c.incoming.Forced:
@@ -31,6 +38,27 @@ func howAnswered(c *call) string {
 	return c.peer + " answered first " + took + " · also invited: " + strings.Join(others, ", ")
 }
 
+// company lists the participants of a group call, if the server has told them.
+func company(c *call) string {
+	return scenario.Flag(len(c.users) > 0, fmt.Sprintf("%d in the call: %s", len(c.users), strings.Join(c.users, ", ")))
+}
+
+// keyWords names a call's key.
+func keyWords(c *call) string {
+	switch {
+	case c.key.KeyID == "":
+		return ""
+	case c.Group != "":
+		return "GMK " + c.key.KeyID
+	}
+	return "PCK " + c.key.KeyID + " · signed by " + c.key.Signer
+}
+
+// dotted joins the texts that are not empty.
+func dotted(texts ...string) string {
+	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), " · ")
+}
+
 // verdict names an outcome in a word or two.
 func verdict(r client.Reason) (words string, failed bool) {
 	switch r {
@@ -44,8 +72,8 @@ func verdict(r client.Reason) (words string, failed bool) {
 	return strings.ToUpper(strings.ReplaceAll(string(r), "-", " ")), r == client.Refused || r == client.NotEncrypted
 }
 
-// explain words an outcome, with the codes that its text does not give.
-func explain(o client.Outcome) string {
+// outcomeWords words an outcome, with the codes that its text does not give.
+func outcomeWords(o client.Outcome) string {
 	var codes []string
 	if o.Status != 0 && !strings.Contains(o.Text, fmt.Sprint(o.Status)) {
 		codes = append(codes, fmt.Sprint("SIP ", o.Status))

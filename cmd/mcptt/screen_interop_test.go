@@ -44,7 +44,7 @@ DisableForwarding yes
 	s := openScreen(t, nil, "ssh", "-t", "-F", "none", "-p", port, "-i", in("user"),
 		"-o", "IdentitiesOnly=yes", "-o", "IdentityAgent=none", "-o", "BatchMode=yes",
 		"-o", "HostKeyAlias=private", "-o", "UserKnownHostsFile="+in("known"), "127.0.0.1",
-		fmt.Sprintf("'%s' -c '%s'", mcptt, aliceConfig(t, labDir)))
+		fmt.Sprintf("env XDG_STATE_HOME='%s' '%s' -c '%s'", dir, mcptt, aliceConfig(t, labDir)))
 
 	must(t, listener.SetDeadline(time.Now().Add(screenPatience)))
 	conn, err := listener.AcceptTCP()

@@ -50,7 +50,8 @@ func openScreen(t testing.TB, env []string, program string, args ...string) *scr
 	s.resize(80, 24)
 	s.cooked = s.mode()
 	s.Stdin, s.Stdout, s.Stderr = slave, slave, slave
-	s.Env = slices.Concat(os.Environ(), []string{"TERM=xterm-256color", "LC_ALL=C.UTF-8", "NO_COLOR=", "CI=", "TMPDIR=" + t.TempDir()}, env)
+	s.Env = slices.Concat(os.Environ(), []string{"TERM=xterm-256color", "LC_ALL=C.UTF-8", "NO_COLOR=", "CI=",
+		"TMPDIR=" + t.TempDir(), "XDG_STATE_HOME=" + t.TempDir()}, env)
 	s.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
 	t.Cleanup(func() {
 		cancel()

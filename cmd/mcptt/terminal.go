@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"os"
-	"time"
 
 	"golang.org/x/term"
 
@@ -31,7 +30,7 @@ func show(ctx context.Context, opts ui.Options) error {
 func watch(ctx context.Context, s *script.Script, opts script.Options) (result script.Result, err error) {
 	err = ui.Watch(ctx, func(ctx context.Context, screen ui.Follower) {
 		shown, capture := s.Users()[0], opts.Tap
-		opts.Hold, opts.Reporter = pace, captions(screen.Caption)
+		opts.Hold, opts.Reporter = screen.Hold, captions(screen.Caption)
 		opts.Attach = func(user string, c *client.Client) {
 			if user == shown {
 				screen.Attach(c)
@@ -48,15 +47,6 @@ func watch(ctx context.Context, s *script.Script, opts script.Options) (result s
 		result = script.Run(ctx, s, opts)
 	})
 	return result, err
-}
-
-// pace lets people keep up with a script.
-func pace(ctx context.Context) error {
-	select {
-	case <-time.After(1500 * time.Millisecond):
-	case <-ctx.Done():
-	}
-	return ctx.Err()
 }
 
 // captions reports a run in single lines.

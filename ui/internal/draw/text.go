@@ -72,3 +72,19 @@ func Hang(lead string, lines []string) []string {
 	}
 	return hung
 }
+
+// Fold breaks unstyled text into lines of at most width cells, and keeps its spaces.
+func Fold(s string, width int) []string { return strings.Split(ansi.Hardwrap(s, width, true), "\n") }
+
+// Flow joins styled pieces with a gap, in as few lines of at most width cells as
+// keep each piece whole.
+func Flow(pieces []string, gap string, width int) (lines []string) {
+	for _, piece := range pieces {
+		if last := len(lines) - 1; last >= 0 && Width(lines[last]+gap+piece) <= width {
+			lines[last] += gap + piece
+		} else {
+			lines = append(lines, piece)
+		}
+	}
+	return lines
+}

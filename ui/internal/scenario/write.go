@@ -1,0 +1,264 @@
+package scenario
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mcptt/mcptt/client"
+)
+
+const (
+	// longestIdle is what is kept of a pause in which nobody talks.
+	longestIdle = 2 * time.Second
+	grain       = 100 * time.Millisecond
+	// patience is how long an expect line waits unless it says otherwise.
+	patience = 5 * time.Second
+)
+
+// call is a call as the script will find it.
+type call struct {
+	client.CallInfo
+	number    int // the user's, in the replay
+	outgoing  bool
+	connected bool
+	talking   bool   // the user is
+	talker    string // who else is
+	peer      string
+	seats     []seat // the other users' ends of it, in a lab
+}
+
+// writer goes through the steps once.
+type writer struct {
+	user  string
+	cast  *cast // nil without a lab
+	lines []string
+	calls map[client.CallID]*call
+	count int       // of the user's calls so far
+	now   time.Time // of the step at hand
+	then  time.Time // of the last that gave a line
+	rang  bool
+}
+
+// Script returns the scenario of the user with that name. With lab it has a lab
+// and the other users' parts, and runs anywhere. Without, it has the user's part
+// alone, for the same configuration, server and peers.
+func (r *Recorder) Script(user string, lab bool) (string, error) {
+	w := &writer{user: user, calls: map[client.CallID]*call{}}
+	if lab {
+		w.cast, w.user = newCast(user, r.steps), labName(user)
+	}
+	for _, s := range r.steps {
+		if w.now = s.at; s.event != nil {
+			w.event(s.event)
+		} else {
+			w.command(s)
+		}
+	}
+	if len(w.lines) == 0 {
+		return "", errors.New("there is nothing to save yet: make or take a call first")
+	}
+	head := []string{"# What " + user + " did by hand, and what came of it."}
+	if lab {
+		head = append(head, w.cast.setUp()...)
+	} else if w.rang {
+		head = append(head, "set user.answer_mode manual")
+	}
+	return strings.Join(slices.Concat(head, w.lines), "\n") + "\n", nil
+}
+
+// line writes a line of a user. Without a lab, no user is named.
+func (w *writer) line(user string, words ...string) {
+	text := strings.Join(slices.DeleteFunc(slices.Clone(words), func(word string) bool { return word == "" }), " ")
+	if w.cast != nil {
+		text = fmt.Sprintf("%-*s %s", w.cast.width+1, user+":", text)
+	}
+	w.lines, w.then = append(w.lines, text), later(w.then, w.now)
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+// act writes a command after the pause that came before it.
+func (w *writer) act(user string, words ...string) {
+	pause := w.now.Sub(w.then).Round(grain)
+	limit := longestIdle
+	for _, c := range w.calls {
+		if c.talking || c.talker != "" {
+			limit = time.Hour
+		}
+	}
+	if len(w.lines) == 0 || len(w.calls) == 0 {
+		w.lines = append(w.lines, "")
+	}
+	if pause > 0 && !w.then.IsZero() {
+		w.lines = append(w.lines, fmt.Sprint("wait ", min(pause, limit)))
+	}
+	w.line(user, words...)
+}
+
+// expect waits twice as long as the event took, where the script does not cause it.
+func (w *writer) expect(e client.Event, c *call, fields ...string) {
+	words := []string{"expect", e.Name()}
+	if c != nil {
+		words = append(words, fmt.Sprint("call=", c.number))
+	}
+	words = append(words, fields...)
+	if took := w.now.Sub(w.then); w.then.IsZero() && w.cast == nil {
+		words = append(words, "within 1m")
+	} else if !w.then.IsZero() && 2*took > patience {
+		words = append(words, fmt.Sprint("within ", min(2*took, time.Hour).Round(time.Second)))
+	}
+	w.line(w.user, words...)
+}
+
+// field compares a user's or a group's name, if there is one.
+func (w *writer) field(key, name string) string {
+	if w.cast != nil && name != "" {
+		name = labName(name)
+	}
+	return Flag(name != "", key+"="+Quote(name))
+}
+
+func (w *writer) command(s *step) {
+	words := slices.Clone(s.words)
+	if w.cast != nil {
+		w.prepare(words)
+	}
+	if words[0] == "select" && len(words) > 1 {
+		for id, c := range w.calls {
+			if fmt.Sprint(id) == s.words[1] {
+				words[1] = fmt.Sprint(c.number)
+			}
+		}
+	}
+	if c := w.calls[s.call]; c != nil {
+		if len(w.calls) > 1 && (c.connected || c.outgoing) && words[0] != "select" {
+			w.act(w.user, "select", fmt.Sprint(c.number))
+		}
+		defer func() { c.talking = c.talking && words[0] != "release" }()
+	}
+	w.act(w.user, Flag(s.try, "try"), strings.TrimSpace(strings.Join(nonEmpty(words, s.until.IsZero()), " ")))
+	w.then = later(w.then, s.until)
+}
+
+// nonEmpty drops the flags that were left out. A typed line keeps its spacing.
+func nonEmpty(words []string, drop bool) []string {
+	return slices.DeleteFunc(words, func(word string) bool { return drop && word == "" })
+}
+
+func (w *writer) begin(info client.CallInfo) *call {
+	w.count++
+	return &call{CallInfo: info, number: w.count}
+}
+
+func (w *writer) event(e client.Event) {
+	switch e := e.(type) {
+	case client.CallOutgoing:
+		c := w.begin(e.CallInfo)
+		c.outgoing, w.calls[e.Call] = true, c
+		w.invite(c, e.Targets)
+	case client.CallIncoming:
+		c := w.begin(e.CallInfo)
+		c.peer, w.rang = e.From, w.rang || e.Commencement == "manual"
+		w.callIn(c, e)
+		w.calls[e.Call] = c
+		w.expect(e, c, w.field("from", e.From), w.field("group", e.Group), Flag(e.Emergency, "emergency=true"))
+		if e.Commencement == "auto" && w.cast == nil && e.Group == "" {
+			w.line(w.user, "answer") // the answer mode may have been changed on the screen
+		}
+	case client.SessionEstablished:
+		w.expect(e, nil)
+	case client.Alert:
+		if e.Group != "" {
+			w.alert(e)
+			w.expect(e, nil, w.field("group", e.Group), w.field("from", e.From), fmt.Sprint("active=", e.Active))
+		}
+	case client.CallEstablished:
+		w.inCall(e.Call, func(c *call) {
+			w.connect(c, e.Peer)
+			c.connected, c.CallInfo, c.peer = true, e.CallInfo, cmp.Or(c.peer, e.Peer)
+			w.expect(e, c, w.field("peer", e.Peer), Flag(e.Encrypted, "encrypted=true"))
+		})
+	case client.CallUpdated:
+		w.inCall(e.Call, func(c *call) {
+			if changed := e.Emergency != c.Emergency || e.ImminentPeril != c.ImminentPeril; changed && w.update(c, e) {
+				w.expect(e, c, fmt.Sprint("emergency=", e.Emergency), Flag(c.Group != "", fmt.Sprint("imminent_peril=", e.ImminentPeril)))
+			}
+			c.CallInfo = e.CallInfo
+		})
+	case client.CallEnded:
+		w.end(e)
+	default:
+		w.floorEvent(e)
+	}
+}
+
+func (w *writer) inCall(id client.CallID, do func(*call)) {
+	if c := w.calls[id]; c != nil {
+		do(c)
+	}
+}
+
+func (w *writer) end(e client.CallEnded) {
+	c := w.calls[e.Call]
+	if c == nil { // refused unasked, but it has taken a number
+		if w.cast == nil {
+			w.count++
+		}
+		return
+	}
+	alike := w.hangUp(c, e)
+	w.expect(e, c, Flag(alike, "reason="+string(e.Reason)))
+	w.disperse(c)
+	delete(w.calls, e.Call)
+}
+
+func (w *writer) floorEvent(e client.Event) {
+	switch e := e.(type) {
+	case client.FloorGranted:
+		w.inCall(e.Call, func(c *call) {
+			w.passFloor(c, "")
+			w.expect(e, c)
+			c.talking = true
+		})
+	case client.FloorDenied:
+		w.inCall(e.Call, func(c *call) { w.refuseFloor(c, e) })
+	case client.FloorRevoked:
+		w.inCall(e.Call, func(c *call) { w.refuseFloor(c, e) })
+	case client.FloorIdle:
+		w.inCall(e.Call, func(c *call) {
+			w.passFloor(c, "")
+			c.talking = false
+		})
+	case client.FloorTaken:
+		w.inCall(e.Call, func(c *call) {
+			w.passFloor(c, cmp.Or(e.By, c.peer))
+			c.talking = false
+		})
+	case client.SpeechHeard:
+		// Who talks in a live group, and when, will not be the same again.
+		w.inCall(e.Call, func(c *call) {
+			if w.cast == nil && c.Group == "" || c.talker != "" && c.talker == e.From && w.cast != nil {
+				w.expect(e, c, w.field("from", e.From))
+			}
+		})
+	}
+}
+
+// refuseFloor lets the user give way in a lab, which need not refuse as the server did.
+func (w *writer) refuseFloor(c *call, e client.Event) {
+	if w.cast == nil {
+		w.expect(e, c)
+	} else {
+		w.command(&step{call: c.Call, words: []string{"release"}})
+	}
+	c.talking = false
+}
