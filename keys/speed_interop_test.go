@@ -39,4 +39,9 @@ func (o operation) besideWolfSSL(b *testing.B, command string, count byte) {
 
 func BenchmarkDecapsulateWolfSSL(b *testing.B)    { decapsulation().besideWolfSSL(b, "time-open", 10) }
 func BenchmarkEncapsulateNewWolfSSL(b *testing.B) { encapsulation().besideWolfSSL(b, "time-seal", 10) }
-func BenchmarkVerifyWolfSSL(b *testing.B)         { verification().besideWolfSSL(b, "time-verify", 100) }
+
+func BenchmarkVerifyWolfSSL(b *testing.B) {
+	verification(manySigners).besideWolfSSL(b, "time-verify", manySigners)
+}
+
+func BenchmarkVerifyKnownWolfSSL(b *testing.B) { verification(1).besideWolfSSL(b, "time-verify", 250) }

@@ -1,6 +1,8 @@
 package keys
 
 import (
+	"runtime"
+	"sync"
 	"testing"
 
 	"github.com/mcptt/mcptt/keys/internal/eccsi"
@@ -16,6 +18,7 @@ type operation struct {
 const (
 	uidSize     = 32
 	messageSize = 450 // about what is signed of an I_MESSAGE
+	manySigners = 250
 )
 
 func decapsulation() operation {
@@ -38,17 +41,22 @@ func encapsulation() operation {
 	}, [][]byte{random(uidSize), z, random(secretSize)}}
 }
 
-// verification keeps nothing about the signer from one time to the next.
-func verification() operation {
+// verification lets signers take turns. Both we and wolfSSL keep tables for the
+// last few, so one is always known, and each of many is always new.
+func verification(signers int) operation {
 	master, id, message := eccsi.NewMaster(), random(uidSize), random(messageSize)
 	public := must(eccsi.ParsePublic(master.Public()))
-	ssk, pvt := master.Issue(id)
-	signature := must(eccsi.NewSigner(public, id, ssk, pvt)).Sign(message)
+	signatures := make([][]byte, signers)
+	for i := range signatures {
+		ssk, pvt := master.Issue(id)
+		signatures[i] = must(eccsi.NewSigner(public, id, ssk, pvt)).Sign(message)
+	}
+	turn := 0
 	return operation{func() {
-		if !public.Verify(id, message, signature) {
+		if turn++; !public.Verify(id, message, signatures[turn%signers]) {
 			panic("the signature does not verify")
 		}
-	}, [][]byte{id, master.Public(), message, signature}}
+	}, [][]byte{id, message, {byte(signers)}}}
 }
 
 func (o operation) measure(b *testing.B) {
@@ -59,7 +67,8 @@ func (o operation) measure(b *testing.B) {
 
 func BenchmarkDecapsulate(b *testing.B)    { decapsulation().measure(b) }
 func BenchmarkEncapsulateNew(b *testing.B) { encapsulation().measure(b) }
-func BenchmarkVerify(b *testing.B)         { verification().measure(b) }
+func BenchmarkVerify(b *testing.B)         { verification(manySigners).measure(b) }
+func BenchmarkVerifyKnown(b *testing.B)    { verification(1).measure(b) }
 
 // BenchmarkKeyAgreement is all the cryptography of setting up a private call:
 // one ring encapsulates and signs, and another verifies and decapsulates.
@@ -72,8 +81,42 @@ func BenchmarkKeyAgreement(b *testing.B) {
 		_, _, err = callee.OpenPCK(message, []Party{{URI: alice}}, noon)
 		wantOK(b, err)
 	}
-	for range 3 { // builds the tables
-		agree()
-	}
+	caller.Prepare(noon)
+	callee.Prepare(noon)
 	operation{run: agree}.measure(b)
+}
+
+// BenchmarkPrepare also reports the memory that a prepared ring keeps.
+func BenchmarkPrepare(b *testing.B) {
+	kms := must(NewKMS(homeKMS))
+	documents := [][]byte{kms.InitResponse(alice, noon), must(kms.KeyProvResponse(alice, noon))}
+	var rings []*Ring
+	before := liveBytes()
+	for b.Loop() {
+		ring := NewRing(alice, 0)
+		wantOK(b, ring.Load(documents...))
+		ring.Prepare(noon)
+		rings = append(rings, ring)
+	}
+	b.ReportMetric((liveBytes()-before)/float64(b.N), "kept-B/op")
+	runtime.KeepAlive(rings)
+}
+
+func liveBytes() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc)
+}
+
+func TestPrepareMayRunBesideUse(t *testing.T) {
+	kms := must(NewKMS(homeKMS))
+	caller, callee := provision(t, kms, alice), provision(t, kms, bob)
+	var preparing sync.WaitGroup
+	for _, ring := range []*Ring{caller, callee, NewRing(carol, 0)} {
+		preparing.Go(func() { ring.Prepare(noon) })
+	}
+	exchange(t, caller, callee, noon, noon)
+	preparing.Wait()
+	exchange(t, caller, callee, noon, noon)
 }

@@ -10,7 +10,7 @@
  * These repeat one operation COUNT times, with the keys already read, and print
  * the processor time in nanoseconds:
  *
- *   time-verify ID KPAK MESSAGE SIGNATURE COUNT
+ *   time-verify ID MESSAGE SIGNERS COUNT   with key pairs that take turns
  *   time-seal ID Z SSV COUNT      to another identity each time
  *   time-open ID Z RSK DATA COUNT
  */
@@ -136,6 +136,20 @@ static void open_data(Bytes *id, Bytes *z, Bytes *key, Bytes *sealed) {
     printf("%016llx\n", (unsigned long long)(clock() - start) * (1000000000 / CLOCKS_PER_SEC)); \
 } while (0)
 
+static void time_verify(Bytes *id, Bytes *message, byte signers, Bytes *count) {
+    static Bytes signatures[256];
+    OK(wc_MakeEccsiKey(&eccsi, &rng));
+    for (Bytes *s = signatures; s < signatures + signers; s++) {
+        OK(wc_MakeEccsiPair(&eccsi, &rng, SHA, id->data, id->size, &ssk, pvt));
+        OK(wc_SetEccsiPair(&eccsi, &ssk, pvt));
+        set_signer(id);
+        s->size = sizeof s->data;
+        OK(wc_SignEccsiHash(&eccsi, &rng, SHA, message->data, message->size, s->data, &s->size));
+    }
+    for (int n = 0; n < 3; n++) check(id, message, &signatures[signers - 1]); /* builds its tables */
+    TIME(*count, check(id, message, &signatures[n % signers]));
+}
+
 int main(int argc, char **argv) {
     static Bytes a[5];
     byte out[POINT_SIZE + SSV_SIZE];
@@ -157,10 +171,8 @@ int main(int argc, char **argv) {
     else if (!strcmp(argv[1], "verify")) verify(a, a + 1, a + 2, a + 3);
     else if (!strcmp(argv[1], "seal")) seal(a, a + 1, a + 2);
     else if (!strcmp(argv[1], "open")) open_data(a, a + 1, a + 2, a + 3);
-    else if (!strcmp(argv[1], "time-verify")) {
-        verify(a, a + 1, a + 2, a + 3);
-        TIME(a[4], check(a, a + 2, a + 3));
-    } else if (!strcmp(argv[1], "time-seal")) {
+    else if (!strcmp(argv[1], "time-verify")) time_verify(a, a + 1, a[2].data[0], a + 3);
+    else if (!strcmp(argv[1], "time-seal")) {
         seal(a, a + 1, a + 2);
         TIME(a[3], a->data[0]++; encapsulate(a, a + 2, out));
     } else if (!strcmp(argv[1], "time-open")) {

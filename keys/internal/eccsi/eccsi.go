@@ -5,9 +5,10 @@
 package eccsi
 
 import (
-	"crypto/subtle"
 	"errors"
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"filippo.io/bigmod"
 	"filippo.io/nistec"
@@ -25,8 +26,7 @@ type Master struct {
 func NewMaster() *Master { return newMaster(randomScalar()) }
 
 func newMaster(ksak *bigmod.Nat) *Master {
-	kpak := timesG(ksak)
-	return &Master{ksak, &Public{kpak, kpak.Bytes()}}
+	return &Master{ksak, newPublic(timesG(ksak))}
 }
 
 // Public returns the encoding of KPAK.
@@ -57,6 +57,12 @@ func (m *Master) issue(id []byte, v *bigmod.Nat) (ssk, pvt []byte) {
 type Public struct {
 	kpak    *nistec.P256Point
 	encoded []byte
+	comb    func() *comb // of kpak
+	signers [recentSigners]atomic.Pointer[knownSigner]
+}
+
+func newPublic(kpak *nistec.P256Point) *Public {
+	return &Public{kpak: kpak, encoded: kpak.Bytes(), comb: sync.OnceValue(func() *comb { return newComb(kpak) })}
 }
 
 // ParsePublic reads a KPAK.
@@ -65,40 +71,17 @@ func ParsePublic(encoded []byte) (*Public, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Public{kpak, slices.Clone(encoded)}, nil
+	return newPublic(kpak), nil
 }
 
 func (p *Public) hs(id, pvt []byte) []byte {
-	return hash(nistec.NewP256Point().SetGenerator().Bytes(), p.encoded, id, pvt)
+	return hash(encodedG(), p.encoded, id, pvt)
 }
 
-// userKey returns HS and Y = [HS]PVT + KPAK, the public half of a user's SSK.
-func (p *Public) userKey(id, pvt []byte) (hs []byte, y *nistec.P256Point, err error) {
-	token, err := parsePoint(pvt)
-	if err != nil {
-		return nil, nil, err
-	}
-	hs = p.hs(id, pvt)
-	y = times(reduce(hs), token)
-	return hs, y.Add(y, p.kpak), nil
-}
-
-// Verify reports whether the identity signed the message (RFC 6507 5.2.2).
-// Signatures are malleable: s and q-s are both valid.
-func (p *Public) Verify(id, message, signature []byte) bool {
-	if len(signature) != signatureSize {
-		return false
-	}
-	r, s, pvt := signature[:scalarSize], signature[scalarSize:2*scalarSize], signature[2*scalarSize:]
-	hs, y, err := p.userKey(id, pvt)
-	if err != nil {
-		return false
-	}
-	// J = [s]([HE]G + [r]Y), with s multiplied into the two scalars.
-	factor := reduce(s)
-	j := timesG(reduce(hash(hs, r, message)).Mul(factor, order()))
-	x, err := j.Add(j, times(reduce(r).Mul(factor, order()), y)).BytesX()
-	return err == nil && reduce(r).IsZero() == 0 && subtle.ConstantTimeCompare(x, r) == 1
+// userKey returns Y = [HS]PVT + KPAK, the public half of a user's SSK.
+func (p *Public) userKey(hs []byte, pvt *nistec.P256Point) *nistec.P256Point {
+	y := times(reduce(hs), pvt)
+	return y.Add(y, p.kpak)
 }
 
 // Signer is the validated signing key of one identity.
@@ -114,11 +97,12 @@ func NewSigner(public *Public, id, ssk, pvt []byte) (*Signer, error) {
 	if err != nil || key.IsZero() == 1 {
 		return nil, errors.New("the SSK is out of range")
 	}
-	hs, y, err := public.userKey(id, pvt)
+	token, err := parsePoint(pvt)
 	if err != nil {
 		return nil, err
 	}
-	if timesG(key).Equal(y) == 0 {
+	hs := public.hs(id, pvt)
+	if timesG(key).Equal(public.userKey(hs, token)) == 0 {
 		return nil, errors.New("the key does not belong to this identity and KMS")
 	}
 	return &Signer{key, hs, slices.Clone(pvt)}, nil

@@ -8,6 +8,8 @@ import (
 
 	"filippo.io/nistec"
 
+	"filippo.io/bigmod"
+
 	"github.com/mcptt/mcptt/keys/internal/vectors"
 )
 
@@ -42,10 +44,8 @@ func TestRFC6507Sample(t *testing.T) {
 	master := newMaster(reduce(e("KSAK")))
 	ssk, pvt := master.issue(e("ID"), reduce(e("v")))
 	signature := must(NewSigner(master.public, e("ID"), ssk, pvt)).sign(e("M"), reduce(e("j")))
-	hs, y, err := master.public.userKey(e("ID"), pvt)
-	if err != nil {
-		t.Fatal(err)
-	}
+	hs := master.public.hs(e("ID"), pvt)
+	y := master.public.userKey(hs, must(parsePoint(pvt)))
 	for name, got := range map[string][]byte{
 		"q": unhex(hexQ), "G": nistec.NewP256Point().SetGenerator().Bytes(),
 		"KPAK": master.Public(), "PVT": pvt, "HS": hs, "SSK": ssk, "Y": y.Bytes(),
@@ -125,6 +125,34 @@ func TestNewSigner(t *testing.T) {
 	} {
 		if _, err := NewSigner(master.public, c.id, c.ssk, c.pvt); err == nil {
 			t.Errorf("%s: accepted", name)
+		}
+	}
+}
+
+func TestCombAgreesWithNistec(t *testing.T) {
+	base := timesG(randomScalar())
+	c := newComb(base)
+	for _, n := range []*bigmod.Nat{reduce(nil), reduce([]byte{1}), reduce(nil).SubOne(order()), randomScalar(), randomScalar()} {
+		vectors.Equal(t, "multiple", c.times(n).Bytes(), times(n, base).Bytes())
+	}
+}
+
+// More signers than are remembered take turns, so some share a slot.
+func TestRememberedSignersChangeNoVerdict(t *testing.T) {
+	master, message := NewMaster(), []byte(exampleMessage)
+	public := must(ParsePublic(master.Public()))
+	for n := range byte(2 * recentSigners) {
+		id := []byte{n}
+		ssk, pvt := master.Issue(id)
+		signer := must(NewSigner(public, id, ssk, pvt))
+		for use := range 3 {
+			signature := signer.Sign(message)
+			if !public.Verify(id, message, signature) || public.Verify(id, message[1:], signature) || public.Verify([]byte{n - 1}, message, signature) {
+				t.Fatalf("a wrong verdict on signature %d of signer %d", use, n)
+			}
+		}
+		if public.signers[signer.hs[0]%recentSigners].Load().y == nil {
+			t.Fatalf("signer %d has no table", n)
 		}
 	}
 }

@@ -24,6 +24,8 @@ var order = sync.OnceValue(func() *bigmod.Modulus {
 	return must(bigmod.NewModulus(must(hex.DecodeString(hexQ))))
 })
 
+var encodedG = sync.OnceValue(func() []byte { return nistec.NewP256Point().SetGenerator().Bytes() })
+
 // reduce reads a number of up to 32 bytes modulo q.
 func reduce(b []byte) *bigmod.Nat { return must(bigmod.NewNat().SetOverflowingBytes(b, order())) }
 

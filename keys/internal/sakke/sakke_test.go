@@ -121,6 +121,9 @@ func TestDecapsulateRefuses(t *testing.T) {
 		return damaged
 	}
 	_, foreign, _ := receiver.public.Encapsulate([]byte("someone else"))
+	prepared := must(NewReceiver(receiver.public, receiver.id, receiver.rsk.bytes()))
+	prepared.Prepare()
+	vectors.Equal(t, "SSV", must(prepared.Decapsulate(good)), unhex(exampleSSV))
 	for name, data := range map[string][]byte{
 		"empty":            nil,
 		"no hint":          point,
@@ -134,8 +137,10 @@ func TestDecapsulateRefuses(t *testing.T) {
 		"negated":          slices.Concat(must(parsePoint(point)).negated().bytes(), hint),
 		"for someone else": foreign,
 	} {
-		if ssv, err := receiver.Decapsulate(data); err == nil || ssv != nil {
-			t.Errorf("%s: got %x, %v", name, ssv, err)
+		for _, r := range []*Receiver{prepared, must(NewReceiver(receiver.public, receiver.id, receiver.rsk.bytes()))} {
+			if ssv, err := r.Decapsulate(data); err == nil || ssv != nil {
+				t.Errorf("%s: got %x, %v", name, ssv, err)
+			}
 		}
 	}
 }
