@@ -21,7 +21,7 @@ func readManual(t *testing.T) string {
 
 func TestManualDescribesTheLanguage(t *testing.T) {
 	manual := readManual(t)
-	row := func(name string) string {
+	row := func(manual, name string) string {
 		found := regexp.MustCompile("(?m)^\\|[^|]*`(USER: )?" + regexp.QuoteMeta(name) + "[` ].*").FindString(manual)
 		if found == "" {
 			t.Errorf("docs/scripts.md has no row for %s", name)
@@ -29,13 +29,13 @@ func TestManualDescribesTheLanguage(t *testing.T) {
 		return found
 	}
 	for _, v := range verbs() {
-		row(v.Name)
+		row(manual, v.Name)
 	}
 	for _, fault := range lab.Faults() {
-		row(string(fault))
+		row(manual, string(fault))
 	}
 	for _, timer := range timers(&lab.Options{}) {
-		row(timer.name)
+		row(manual, timer.name)
 	}
 	for _, option := range new(parser).groupOptions(&lab.Group{}) {
 		if !strings.Contains(manual, "| `"+option.name) {
@@ -46,8 +46,9 @@ func TestManualDescribesTheLanguage(t *testing.T) {
 	shared, _, _ = strings.Cut(shared, "\n\n")
 	ofCalls, ofOutcomes, _ := strings.Cut(shared, "*Outcome fields*")
 	shorthand := strings.NewReplacer("call fields", ofCalls, "outcome fields", ofOutcomes)
+	_, events, _ := strings.Cut(manual, "## Events")
 	for _, e := range client.EventTypes() {
-		described := shorthand.Replace(row(e.Name()))
+		described := shorthand.Replace(row(events, e.Name()))
 		for _, f := range fieldsOf(e) {
 			if !strings.Contains(described, "`"+f.name+"`") {
 				t.Errorf("docs/scripts.md lacks the field %s of %s", f.name, e.Name())

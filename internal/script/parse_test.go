@@ -33,7 +33,7 @@ func TestSplit(t *testing.T) {
 func TestParseRefuses(t *testing.T) {
 	for line, want := range map[string]string{
 		"alice: anwser":                         `unknown verb "anwser"; did you mean "answer"?`,
-		"alice: xyzzy":                          "use one of: call, answer",
+		"alice: xyzzy":                          "use one of: call, group, answer",
 		"alice call bob":                        `did you mean "alice:", with a colon?`,
 		"alice:":                                "a verb is missing",
 		"alcie: answer":                         `unknown user "alcie"; did you mean "alice"?`,

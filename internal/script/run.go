@@ -173,7 +173,7 @@ func (r *run) build() error {
 			return err
 		}
 	}
-	r.consoles[nil] = &Console{report: r.report}
+	r.consoles[nil] = &Console{lab: r.stage.lab, report: r.report}
 	for _, u := range r.script.users {
 		var opts client.Options
 		if r.opts.Tap != nil {
