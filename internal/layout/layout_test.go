@@ -21,7 +21,7 @@ const (
 // imports gives each part, with all below it, the other parts that it may
 // import. Test files may import any part.
 var imports = map[string][]string{
-	"cmd/mcptt":       {"ui", "client", "audio", "keys", "config", "internal/wire", "internal/sipua", "internal/lab", "internal/script", "internal/trace"},
+	"cmd/mcptt":       {"ui", "client", "audio", "keys", "config", "internal/wire", "internal/sipua", "internal/lab", "internal/script", "internal/trace", "internal/report", "internal/load"},
 	"ui":              {"client", "config", "audio", "internal/script", "internal/trace"},
 	"client":          {"audio", "keys", "config", "internal/wire", "internal/sipua"},
 	"audio":           {},
@@ -30,10 +30,13 @@ var imports = map[string][]string{
 	"internal/wire":   {},
 	"internal/sipua":  {"internal/wire"},
 	"internal/lab":    {"audio", "keys", "config", "internal/wire", "internal/sipua", "internal/trace"},
-	"internal/script": {"client", "audio", "keys", "config", "internal/wire", "internal/sipua", "internal/lab", "internal/trace"},
+	"internal/script": {"client", "audio", "keys", "config", "internal/wire", "internal/sipua", "internal/lab", "internal/trace", "internal/report"},
 	"internal/trace":  {"internal/wire", "keys"},
+	"internal/report": {"client", "internal/wire", "internal/trace"},
+	"internal/load":   {"client", "audio", "config", "internal/wire", "internal/lab", "internal/trace", "internal/report"},
 
 	// No part lists these, so only tests can import them.
+	"internal/bench":      {},
 	"internal/layout":     {},
 	"internal/speechtest": {"audio"},
 }
