@@ -83,6 +83,9 @@ func TestRelayPassesSpeechUntouched(t *testing.T) {
 	if !bytes.Equal(bob.far.MIKEY, offer.MIKEY) || !alice.far.Floor.Granted || bob.far.Speech.Addr == offer.Speech.Addr {
 		t.Errorf("bob was offered %+v, and alice answered %+v", bob.far, alice.far.Floor)
 	}
+	if !bob.far.Speech.RTCPMux || alice.far.Speech.RTCPMux {
+		t.Error("a=rtcp-mux is not offered, or is answered without an offer")
+	}
 	packet := []byte("\x80\x00\x00\x01\x00\x00\x00\x00SSRC and what only bob can read")
 	must(carol.speech.WriteToUDPAddrPort(append(packet[:12:12], "an intruder"...), alice.far.Speech.Addr))
 	must(alice.speech.WriteToUDPAddrPort(packet, alice.far.Speech.Addr))

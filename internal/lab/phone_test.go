@@ -34,7 +34,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func next[T any](t *testing.T, c <-chan T) T {
+func next[T any](t testing.TB, c <-chan T) T {
 	t.Helper()
 	select {
 	case value := <-c:
@@ -45,7 +45,7 @@ func next[T any](t *testing.T, c <-chan T) T {
 	}
 }
 
-func startLab(t *testing.T, opts Options) *Lab {
+func startLab(t testing.TB, opts Options) *Lab {
 	t.Helper()
 	opts.Dir = t.TempDir()
 	l := must(Start(opts))
@@ -54,7 +54,7 @@ func startLab(t *testing.T, opts Options) *Lab {
 }
 
 // settle waits for the lab's counts, which trail the last message of a call.
-func settle(t *testing.T, l *Lab, want Stats) {
+func settle(t testing.TB, l *Lab, want Stats) {
 	t.Helper()
 	for deadline := time.Now().Add(patience); l.Stats() != want; time.Sleep(time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -65,7 +65,7 @@ func settle(t *testing.T, l *Lab, want Stats) {
 
 // phone is a bare SIP endpoint with media sockets, which a test works step by step.
 type phone struct {
-	t        *testing.T
+	t        testing.TB
 	cfg      *config.Config
 	loop     *sipua.Loop
 	ua       *sipua.Endpoint
@@ -79,7 +79,7 @@ type phone struct {
 }
 
 // connect returns a phone that has not registered. A password overrides the user's own.
-func connect(t *testing.T, l *Lab, name string, password ...string) *phone {
+func connect(t testing.TB, l *Lab, name string, password ...string) *phone {
 	loopback := netip.MustParseAddrPort("127.0.0.1:0")
 	p := &phone{
 		t: t, cfg: must(config.Load(l.ConfigPath(name))), loop: sipua.NewLoop(),
@@ -89,7 +89,7 @@ func connect(t *testing.T, l *Lab, name string, password ...string) *phone {
 	}
 	p.ua = must(sipua.Listen(p.loop, sipua.Options{
 		Addr: loopback, Username: name, Password: append(password, p.cfg.SIP.Password.Reveal())[0],
-		Allow: []string{"INFO"}, OnRequest: p.receive, OnFlowLost: func(f sipua.Flow, _ error) { p.lost <- f },
+		Allow: []string{"INFO", "MESSAGE", "NOTIFY"}, OnRequest: p.receive, OnFlowLost: func(f sipua.Flow, _ error) { p.lost <- f },
 	}))
 	t.Cleanup(func() {
 		p.ua.Close()
@@ -100,7 +100,7 @@ func connect(t *testing.T, l *Lab, name string, password ...string) *phone {
 	return p
 }
 
-func logOn(t *testing.T, l *Lab, name string, mode pocsettings.AnswerMode) *phone {
+func logOn(t testing.TB, l *Lab, name string, mode pocsettings.AnswerMode) *phone {
 	t.Helper()
 	p := connect(t, l, name)
 	p.want(p.register("600"), 200)
@@ -110,7 +110,7 @@ func logOn(t *testing.T, l *Lab, name string, mode pocsettings.AnswerMode) *phon
 
 func (p *phone) receive(in *sipua.Incoming) {
 	in.OnCancel = func(by *sipua.Incoming) { p.requests <- by }
-	if in.Method == "INFO" {
+	if in.Method == "INFO" || in.Method == "MESSAGE" {
 		in.Respond(200, sipua.Message{})
 	}
 	p.requests <- in

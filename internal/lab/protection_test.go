@@ -2,6 +2,7 @@ package lab
 
 import (
 	"bytes"
+	"path/filepath"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -41,6 +42,11 @@ func TestClientServerKey(t *testing.T) {
 	csk, upload := alice.upload(alice.cfg.Security.ServerID)
 	etag := alice.want(alice.publish(upload), 200).Get("SIP-ETag")
 	alice.want(alice.publish(upload), 403, 136) // a replay
+	message, _, _ := mikey.From(upload.Body)
+	files := []string{filepath.Join(l.dir, "alice", initFile), filepath.Join(l.dir, "participating", "other."+keyProvFile)}
+	if err := must(keys.Inspect(message, files...)).Unopened; err != nil {
+		t.Errorf("the server's key file does not open the upload: %v", err)
+	}
 	alice.want(alice.publish(sipua.Message{}.With("Event", "poc-settings").With("SIP-If-Match", etag)), 200)
 
 	// The request in clear is not taken, so the second one is what is granted.

@@ -18,6 +18,7 @@ import (
 func TestFiles(t *testing.T) {
 	first, moved := filepath.Join(t.TempDir(), "new"), filepath.Join(t.TempDir(), "moved")
 	opts := Options{Dir: first, Users: []User{{Name: "alice", Deny: []config.Right{config.ForceAutoAnswer}}, {Name: "bob", KMS: "other"}}}
+	opts.Groups = []Group{{Name: "g", Unaffiliated: []string{"bob"}, Priorities: []Priority{{"alice", 9}}}}
 	must(Start(opts)).Close()
 	must(0, os.Chmod(filepath.Join(first, "bob", keyProvFile), 0o644))
 	l := must(Start(opts))
@@ -50,6 +51,10 @@ func TestFiles(t *testing.T) {
 	if err != nil || hers.Initial.KMS == his.Initial.KMS {
 		t.Errorf("from %s to %s: %v", hers.Initial.KMS, his.Initial.KMS, err)
 	}
+	if member, _ := his.Groups[0].Member(account.URI("alice")); member.Priority != 9 ||
+		len(his.Profile.Groups.IDs) != 1 || len(his.Profile.Groups.Implicit) != 0 || len(hers.Profile.Groups.Implicit) != 1 {
+		t.Errorf("the group is %+v, and bob's profile says %+v", his.Groups[0], his.Profile.Groups)
+	}
 	if hers.Profile.Allows(config.ForceAutoAnswer) || !his.Profile.Allows(config.ForceAutoAnswer) {
 		t.Error("the right is not missing from alice's profile alone")
 	}
@@ -78,6 +83,14 @@ func TestBadOptions(t *testing.T) {
 		"named twice":              {Dir: dir, Users: []User{{Name: "a"}, {Name: "a"}}},
 		"not a user of the lab":    {Dir: dir, Users: []User{{Name: "a", MayCall: []string{"b"}}}},
 		"is not a right":           {Dir: dir, Users: []User{{Name: "a", Deny: []config.Right{"fly"}}}},
+		"has it for itself":        {Dir: dir, Users: []User{{Name: "groups"}}},
+		"the name bob twice":       {Dir: dir, Groups: []Group{{Name: "bob"}}},
+		"or is named twice":        {Dir: dir, Groups: []Group{{Name: "g", Members: []string{"eve"}}}},
+		"is not a member":          {Dir: dir, Groups: []Group{{Name: "g", Members: []string{"bob"}, Required: []string{"carol"}}}},
+		"is not a priority":        {Dir: dir, Groups: []Group{{Name: "g", Priorities: []Priority{{"bob", 100}}}}},
+		"not a right in a group":   {Dir: dir, Groups: []Group{{Name: "g", Deny: []config.GroupRight{"fly"}}}},
+		"cannot be manual":         {Dir: dir, Groups: []Group{{Name: "g", Chat: true, Manual: true}}},
+		"must be 2 or more":        {Dir: dir, Groups: []Group{{Name: "g", MaxParticipants: 1}}},
 		"give HOST:PORT":           {Dir: dir, Listen: "5060"},
 		"the one address":          {Dir: dir, Listen: "0.0.0.0:0"},
 		"stop what uses":           {Dir: dir, Listen: running.Addr().String()},

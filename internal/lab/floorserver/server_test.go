@@ -171,3 +171,39 @@ func TestLeave(t *testing.T) {
 	x.Leave(x.now, x.c)
 	x.want("b revoke 1")
 }
+
+func TestUrgencies(t *testing.T) {
+	x := taken(t)
+	x.b.Urgency, x.c.Urgency = priority.ImminentPeril, priority.Emergency
+	x.ask(x.b, 0, "a revoke 4, b queued 1")
+	x.let(x.a, "b granted 30s, a taken b, c taken b")
+	x.a.Urgency = priority.ImminentPeril
+	x.ask(x.a, 9, "a queued 1")
+	x.ask(x.c, 0, "b revoke 4, c queued 1, a queued 2")
+	x.c.Urgency = priority.Normal // cancelled while it waits
+	x.let(x.b, "a granted 30s, b taken a, c taken a")
+}
+
+func TestLateImplicitRequest(t *testing.T) {
+	x := taken(t)
+	x.JoinRequesting(x.now, x.participant("d"))
+	x.want("d queued 1, d taken a")
+}
+
+func TestBroadcast(t *testing.T) {
+	x := newBench(t)
+	x.config.Broadcast, x.Level, x.b.ReceiveOnly = true, priority.ImminentPeril, true
+	var last floor.Message
+	x.b.Send = func(m floor.Message) { last = m }
+	x.JoinRequesting(x.now, x.a, x.b)
+	if want := floor.BroadcastCall | floor.ImminentPerilCall | floor.QueueingSupported; !last.MayNotRequest || last.Indicator != want {
+		t.Errorf("the listener got %+v", last)
+	}
+	if x.pass(2, "a granted 30s", x.a) {
+		t.Error("the broadcast ended during its turn")
+	}
+	x.let(x.a, "a idle")
+	if !x.pass(1, "a idle") {
+		t.Error("the broadcast outlasted its turn")
+	}
+}
