@@ -19,6 +19,7 @@ type session struct {
 	dialog        *sipua.Dialog
 	call          *call // the one that it carries now
 	latest        *call // the last that was established
+	heard         burst
 	closed        bool
 	warnedOfClear bool
 

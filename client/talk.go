@@ -20,14 +20,15 @@ type talk struct {
 	timers      [participant.Timers]*sipua.Timer
 	early       []func()
 
-	implicit bool // the set-up asks for the floor
-	pressed  bool
-	asked    time.Time
-	source   audio.Source
-	ssrc     uint32          // of our speech
-	talkers  []floor.Message // the latest Floor Taken messages
-	talking  bool
-	burst    int // counts the talks, so that the end of an old one is ignored
+	implicit   bool // the set-up asks for the floor
+	pressed    bool
+	asked      time.Time
+	source     audio.Source
+	ssrc       uint32          // of our speech
+	talkers    []floor.Message // the latest Floor Taken messages
+	floorTaken bool            // by another user
+	talking    bool
+	burst      int // counts the talks, so that the end of an old one is ignored
 }
 
 func (k *call) requestImplicitly() {
@@ -203,9 +204,12 @@ func (h floorHost) Report(m floor.Message) {
 	case floor.Release:
 		c.emit(FloorReleased{Stamp: now(), Call: k.Call})
 	case floor.Taken:
-		k.talkers = append(k.talkers[max(0, len(k.talkers)-maxTalkers+1):], m)
-		c.emit(FloorTaken{Stamp: now(), Call: k.Call, By: k.talker(m.TalkerSSRC), Alias: c.nameOrNone(m.FunctionalAlias)})
+		k.noteTalker(m)
+		by, _ := k.talker(m.TalkerSSRC)
+		c.emit(FloorTaken{Stamp: now(), Call: k.Call, By: by, Alias: c.nameOrNone(m.FunctionalAlias)})
+		k.session.tellHeard(false)
 	case floor.Idle:
+		k.noteTalker(m)
 		c.emit(FloorIdle{Stamp: now(), Call: k.Call})
 	default:
 	}
