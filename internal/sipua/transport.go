@@ -61,12 +61,17 @@ func (t *transport) bind(addr netip.AddrPort, advertise netip.Addr) error {
 	return nil
 }
 
+// readBuffer holds the burst with which hundreds of clients answer one group call.
+// Whatever does not fit is repeated only after half a second or more.
+const readBuffer = 4 << 20
+
 // bindClear opens the UDP and TCP port. Port 0 picks one that is free for both.
 func (t *transport) bindClear(addr netip.AddrPort) (port uint16, err error) {
 	for range 20 {
 		if t.udp, err = net.ListenUDP("udp", net.UDPAddrFromAddrPort(addr)); err != nil {
 			return 0, err
 		}
+		_ = t.udp.SetReadBuffer(readBuffer) // the system grants what it allows
 		port = t.udp.LocalAddr().(*net.UDPAddr).AddrPort().Port()
 		t.tcp, err = net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.AddrPortFrom(addr.Addr(), port)))
 		if err == nil {
