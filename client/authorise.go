@@ -115,6 +115,9 @@ func (c *Client) authorised(response *sipua.Response) {
 		return
 	}
 	if c.network.timer.Stop(); !response.OK() {
+		if response.Status == 401 || response.Status == 403 {
+			c.tokenRefused()
+		}
 		if failure := c.authorisationFailure(response); response.Err != nil {
 			c.loseServer(failure)
 		} else {

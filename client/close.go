@@ -36,6 +36,7 @@ func (c *Client) stop(done func()) {
 			c.standing.release()
 		}
 		c.stopServices()
+		c.unsubscribeDocuments()
 		// The server would refuse the BYEs of a user whom it no longer knows.
 		c.goodbyes.then(c.deregister)
 	}

@@ -22,6 +22,12 @@ type Config struct {
 	Location  Location
 	Services  Services
 	Documents DocumentPaths
+	Login     Login
+	KMS       KMS
+	HTTP      HTTP
+	Server    Server
+
+	secretFiles []secretFile // the latest first
 }
 
 // User says who the user is and how calls are answered.
@@ -95,6 +101,8 @@ type Security struct {
 	ProtectFloor  bool
 	ServerID      string // to whom that key is encrypted; by default the participating PSI
 	GroupServerID string // who signs group keys; by default the group PSI
+	ProtectXML    XMLProtection
+	Store         string // the folder above [Config.StoreDir]
 }
 
 // Audio chooses the sound devices and codecs.
@@ -128,10 +136,19 @@ type Services struct {
 	OpenMicrophone bool
 }
 
-// DocumentPaths names the files that [Config.LoadDocuments] reads. Each may be empty.
+// DocumentPaths says where the documents are. [Config.LoadDocuments] reads those
+// in files, and a client fetches the others.
 type DocumentPaths struct {
+	// Each is a file, a URL or Disabled. An empty one is sought below CMSRoot.
 	UserProfile, InitialConfig, ServiceConfig string
-	Groups                                    []string // TS 24.481 group documents
+	Groups                                    []string // files of TS 24.481 group documents
+	// The XCAP roots: a URL, Disabled, or by default the initial configuration's.
+	CMSRoot, GMSRoot string
+	// The paths below them, in which {id} and {index} are filled in; by default the standard ones.
+	ProfilePath, ServicePath, GroupPath string
+	ProfileIndex                        int
+	Subscribe                           bool   // to notices of change
+	CMSPSI                              string // where to subscribe to the CMS's; by default the group PSI
 }
 
 // AnswerMode is the user's commencement mode setting.
@@ -167,11 +184,15 @@ func Default() *Config {
 			KeepAlive:        25 * time.Second,
 			Authorise:        AuthoriseByPublish,
 		},
-		Security: Security{EndToEnd: Required, ClockSkew: 5 * time.Minute, ProtectFloor: true},
-		Audio:    Audio{Input: "default", Output: "default", Codecs: codecs()},
-		Location: Location{Report: true},
-		Services: Services{RemoteGroupSelection: true},
-		Floor:    Floor{Queueing: true, Priority: 5},
+		Security:  Security{EndToEnd: Required, ClockSkew: 5 * time.Minute, ProtectFloor: true, ProtectXML: XMLOff},
+		Audio:     Audio{Input: "default", Output: "default", Codecs: codecs()},
+		Location:  Location{Report: true},
+		Services:  Services{RemoteGroupSelection: true},
+		Floor:     Floor{Queueing: true, Priority: 5},
+		Documents: DocumentPaths{Subscribe: true},
+		Login:     Login{ClientID: "mcptt", RedirectURI: "http://127.0.0.1/callback", Scope: defaultScope, ACR: "3gpp:acr:password"},
+		HTTP:      HTTP{Timeout: 10 * time.Second},
+		Server:    Server{Preset: PresetStrict},
 	}
 }
 

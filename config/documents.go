@@ -18,8 +18,8 @@ type Documents struct {
 	Groups  []*Group
 }
 
-// LoadDocuments reads the documents that the configuration names, and gives
-// defaults for those that it does not.
+// LoadDocuments reads the documents that the configuration has in files, and
+// gives defaults for the others.
 func (c *Config) LoadDocuments() (*Documents, error) {
 	var d Documents
 	var err error
@@ -44,7 +44,7 @@ func (c *Config) LoadDocuments() (*Documents, error) {
 
 // loadDocument reads an absent document as an empty one.
 func loadDocument[T any](path, rootName string, read func(*xmldoc.Element) (T, error)) (document T, err error) {
-	if path == "" {
+	if !isFile(path) {
 		return read(nil)
 	}
 	root, err := parseFile(path, rootName)
@@ -55,6 +55,16 @@ func loadDocument[T any](path, rootName string, read func(*xmldoc.Element) (T, e
 		return document, fmt.Errorf("%s: %w", text.Printable(path), err)
 	}
 	return document, nil
+}
+
+func isFile(setting string) bool { return setting != "" && setting != Disabled && !IsURL(setting) }
+
+func parseDocument[T any](data []byte, rootName string, read func(*xmldoc.Element) (T, error)) (document T, err error) {
+	root, err := xmldoc.Parse(data, rootName)
+	if err != nil {
+		return document, err
+	}
+	return read(root)
 }
 
 // parseFile hands over the bytes undecoded, as XML may declare its own encoding.

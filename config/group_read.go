@@ -14,11 +14,7 @@ const groupRoot = "group"
 // ParseGroup reads a group document. It ignores namespaces, the order of
 // elements and whatever it does not know.
 func ParseGroup(data []byte) (*Group, error) {
-	root, err := xmldoc.Parse(data, groupRoot)
-	if err != nil {
-		return nil, err
-	}
-	return readGroup(root)
+	return parseDocument(data, groupRoot, readGroup)
 }
 
 func readGroup(root *xmldoc.Element) (_ *Group, err error) {

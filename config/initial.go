@@ -23,6 +23,10 @@ type InitialConfig struct {
 	T103   time.Duration // end of RTP media
 	T104   time.Duration // Floor Queue Position Request
 	T132   time.Duration // queued granted user action
+
+	AuthEndpoint, TokenEndpoint string // of the identity management server
+	CMSRoot, GMSRoot            string // for XCAP
+	PSI                         string // of the participating function
 }
 
 type floorTimer struct {
@@ -41,10 +45,21 @@ func (c *InitialConfig) timers() []floorTimer {
 	}
 }
 
+// ParseInitialConfig reads an initial configuration document.
+func ParseInitialConfig(data []byte) (InitialConfig, error) {
+	return parseDocument(data, initialRoot, readInitial)
+}
+
 func readInitial(root *xmldoc.Element) (InitialConfig, error) {
+	value := func(path ...string) string { return text.Printable(root.Find("on-network").Value(path...)) }
 	c := InitialConfig{
-		Domain: text.Printable(root.Attr("domain")),
-		KMS:    text.Printable(root.Value("on-network", "App-Server-Info", "kms")),
+		Domain:        text.Printable(root.Attr("domain")),
+		KMS:           value("App-Server-Info", "kms"),
+		AuthEndpoint:  value("App-Server-Info", "idms-auth-endpoint"),
+		TokenEndpoint: value("App-Server-Info", "idms-token-endpoint"),
+		CMSRoot:       value("CMS-XCAP-root-URI"),
+		GMSRoot:       value("GMS-XCAP-root-URI"),
+		PSI:           value("anyExt", "MCPTT-Service-Details", "Server-URI"),
 	}
 	for _, timer := range c.timers() {
 		seconds, err := parseCount(cmp.Or(root.Value("on-network", "Timers", timer.name), "0"), math.MaxUint8)
@@ -65,13 +80,16 @@ func (c InitialConfig) Marshal() []byte {
 		timers.Add(xmldoc.Leaf(timer.name, strconv.Itoa(int(min(seconds, math.MaxUint8)))))
 	}
 	service := xmldoc.New("service", blanks("MCPTT-to-con-ref", "MC-common-core-to-con-ref", "MC-ID-to-con-ref")...)
-	servers := xmldoc.New("App-Server-Info", blanks("idms-auth-endpoint", "idms-token-endpoint", "http-proxy", "gms", "cms")...).Add(
+	servers := xmldoc.New("App-Server-Info", required("idms-auth-endpoint", c.AuthEndpoint), required("idms-token-endpoint", c.TokenEndpoint)).
+		Add(blanks("http-proxy", "gms", "cms")...).Add(
 		required("kms", c.KMS),
 		xmldoc.New("tls-tunnel-auth-method", xmldoc.Leaf("mutual-authentication", "false")),
 	)
 	onNetwork := xmldoc.New("on-network", timers, xmldoc.New("HPLMN", service).With("PLMN", testPLMN), servers).
-		Add(blanks("GMS-URI", "group-creation-XUI", "GMS-XCAP-root-URI", "CMS-XCAP-root-URI")...).
-		Add(xmldoc.Leaf("integrity-protection-enabled", "false"), xmldoc.Leaf("confidentiality-protection-enabled", "false"))
+		Add(blanks("GMS-URI", "group-creation-XUI")...).
+		Add(required("GMS-XCAP-root-URI", c.GMSRoot), required("CMS-XCAP-root-URI", c.CMSRoot)).
+		Add(xmldoc.Leaf("integrity-protection-enabled", "false"), xmldoc.Leaf("confidentiality-protection-enabled", "false")).
+		Add(xmldoc.Optional("anyExt", xmldoc.Optional("MCPTT-Service-Details", xmldoc.Leaf("Server-URI", c.PSI))))
 	root := xmldoc.New(initialRoot, onNetwork).With("xmlns", "urn:3gpp:mcptt:mcpttUEinitConfig:1.0")
 	return withRequired(root, "domain", c.Domain).MarshalIndent()
 }

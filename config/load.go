@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -17,61 +18,80 @@ const (
 	maxFileSize = 1 << 20
 )
 
-// Load reads a configuration file over the defaults and validates it. Paths in
-// the file are relative to its folder. An error names the file, line and key;
-// for a missing file it matches [io/fs.ErrNotExist].
-func Load(path string) (*Config, error) {
+// Load reads a configuration file over the defaults, applies the overrides in
+// turn, and validates the result. With no path there are only the overrides.
+//
+// Paths in the file are relative to its folder, and those in overrides to the
+// current one. An error names the file, line and key, or the override; for a
+// missing file it matches [io/fs.ErrNotExist].
+func Load(path string, overrides ...Override) (*Config, error) {
+	if path == "" {
+		return Parse("", "", overrides...)
+	}
 	document, err := text.ReadFile(path, maxFileSize)
 	if err != nil {
 		return nil, err
 	}
-	c := Default()
-	if line, err := c.decode(document); err != nil {
-		if line > 0 {
-			path += ":" + strconv.Itoa(line)
+	return Parse(path, document, overrides...)
+}
+
+// Parse is [Load] for a file whose text has been read.
+func Parse(path, document string, overrides ...Override) (*Config, error) {
+	c, sources := Default(), map[string]string{}
+	fault := func(source string, err error) error { return errors.New(text.Printable(source + ": " + err.Error())) }
+	if line, err := c.decode(document, path, sources); err != nil {
+		return nil, fault(path+":"+strconv.Itoa(line), err)
+	}
+	for _, o := range overrides {
+		if err := c.apply(tomlfile.Entry{Key: o.Key, Items: []string{o.Value}}, ""); err != nil {
+			return nil, fault(o.Source, err)
 		}
-		return nil, errors.New(text.Printable(path + ": " + err.Error()))
+		sources[strings.ToLower(o.Key)] = o.Source
 	}
-	dir, err := filepath.Abs(filepath.Dir(path))
-	if err != nil {
-		return nil, err
+	if err := c.Validate(); err != nil {
+		invalid, _ := errors.AsType[*keyError](err) // Validate returns no other
+		return nil, fault(cmp.Or(sources[invalid.key], path, "the configuration"), err)
 	}
-	c.anchorPaths(dir)
+	if current, err := os.Getwd(); err == nil {
+		c.anchorPaths(current)
+	}
 	return c, nil
 }
 
-// decode applies a document to c. With an error it returns the line at fault,
-// or 0 if something is missing.
-func (c *Config) decode(document string) (line int, err error) {
+// decode applies a file to c, and notes where in it each key stands. With an
+// error it returns the line at fault.
+func (c *Config) decode(document, path string, sources map[string]string) (line int, err error) {
 	entries, err := tomlfile.Parse(document)
 	if syntax, ok := errors.AsType[*tomlfile.Error](err); ok {
 		return syntax.Line, err
+	}
+	dir, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return 1, err
 	}
 	lines := map[string]int{}
 	// Keys outside tables come first in TOML, so a newer version is reported
 	// before any key that it brought.
 	for _, entry := range entries {
 		key := strings.ToLower(entry.Key)
-		if first, ok := lines[key]; ok {
+		name := strings.TrimSuffix(key, fileSuffix) // a secret and its file are one setting
+		if first, ok := lines[name]; ok {
 			return entry.Line, fmt.Errorf("%s is already set on line %d; remove one of the two", key, first)
 		}
-		lines[key] = entry.Line
-		if err := c.apply(entry); err != nil {
+		lines[name], sources[key] = entry.Line, path+":"+strconv.Itoa(entry.Line)
+		if err := c.apply(entry, dir); err != nil {
 			return entry.Line, err
 		}
 	}
-	err = c.Validate()
-	if invalid, ok := errors.AsType[*keyError](err); ok {
-		line = lines[invalid.key]
-	}
-	return line, err
+	c.anchorPaths(dir)
+	return 0, nil
 }
 
-func (c *Config) apply(entry tomlfile.Entry) error {
+func (c *Config) apply(entry tomlfile.Entry, dir string) error {
 	if strings.EqualFold(entry.Key, "version") {
 		return checkVersion(strings.Join(entry.Items, ","))
 	}
-	s, err := c.setting(entry.Key)
+	s, err := c.setting(entry.Key, dir)
 	if err != nil {
 		return err
 	}
@@ -99,10 +119,9 @@ func checkVersion(s string) error {
 	return nil
 }
 
-// anchorPaths makes the paths absolute. A leading "~/" is the home folder.
+// anchorPaths makes the paths absolute.
 func (c *Config) anchorPaths(dir string) {
-	paths := []*string{&c.Documents.UserProfile, &c.Documents.InitialConfig, &c.Documents.ServiceConfig, &c.Location.Track,
-		&c.TLS.CAFile, &c.TLS.Certificate, &c.TLS.Key}
+	paths := []*string{&c.Security.Store, &c.Location.Track, &c.TLS.CAFile, &c.TLS.Certificate, &c.TLS.Key}
 	for _, files := range [][]string{c.Security.KeyFiles, c.Documents.Groups} {
 		for i := range files {
 			paths = append(paths, &files[i])
@@ -113,12 +132,23 @@ func (c *Config) anchorPaths(dir string) {
 			paths = append(paths, device)
 		}
 	}
-	home, homeErr := os.UserHomeDir()
-	for _, path := range paths {
-		if rest, ok := strings.CutPrefix(*path, "~/"); ok && homeErr == nil {
-			*path = filepath.Join(home, rest)
-		} else if *path != "" && !filepath.IsAbs(*path) {
-			*path = filepath.Join(dir, *path)
+	for _, document := range []*string{&c.Documents.UserProfile, &c.Documents.InitialConfig, &c.Documents.ServiceConfig} {
+		if isFile(*document) {
+			paths = append(paths, document)
 		}
 	}
+	for _, path := range paths {
+		*path = anchor(dir, *path)
+	}
+}
+
+// anchor takes a leading "~/" for the home folder.
+func anchor(dir, path string) string {
+	home, homeErr := os.UserHomeDir()
+	if rest, ok := strings.CutPrefix(path, "~/"); ok && homeErr == nil {
+		return filepath.Join(home, rest)
+	} else if path != "" && !filepath.IsAbs(path) {
+		return filepath.Join(dir, path)
+	}
+	return path
 }

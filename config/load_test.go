@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/wire/xcap"
 )
 
 const bare = `[user]
@@ -70,6 +71,11 @@ func wantError(t *testing.T, err error, want string) {
 func TestLoad(t *testing.T) {
 	c := load(t, bare)
 	const alice, psi = "sip:alice@mcptt.example.org", "sip:participating@mcptt.example.org"
+	documents := config.DocumentPaths{
+		ProfilePath: string(xcap.UserProfile), ServicePath: string(xcap.ServiceConfig), GroupPath: string(xcap.Group), Subscribe: true, CMSPSI: psi,
+	}
+	login := config.Default().Login
+	login.Method, login.Username = config.LoginToken, "alice"
 	equal(t, c, &config.Config{
 		User: config.User{
 			MCPTTID: alice, PublicID: alice, ClientID: c.User.ClientID,
@@ -81,7 +87,10 @@ func TestLoad(t *testing.T) {
 			RegisterExpires: 10 * time.Minute, SessionExpires: 30 * time.Minute, Timeout: 5 * time.Second,
 			KeepAlive: 25 * time.Second, Authorise: config.AuthoriseByPublish,
 		},
-		Security: config.Security{EndToEnd: config.Off, ClockSkew: 5 * time.Minute, ProtectFloor: true, ServerID: psi, GroupServerID: psi},
+		Security: config.Security{
+			EndToEnd: config.Off, ClockSkew: 5 * time.Minute, ProtectFloor: true, ServerID: psi, GroupServerID: psi, ProtectXML: config.XMLOff,
+		},
+		Documents: documents, Login: login, HTTP: config.HTTP{Timeout: 10 * time.Second}, Server: config.Server{Preset: config.PresetStrict},
 		Audio:    config.Audio{Input: "tone", Output: "none", Codecs: []string{"AMR-WB", "PCMU", "PCMA"}},
 		Location: config.Location{Report: true},
 		Services: config.Services{RemoteGroupSelection: true},
@@ -158,7 +167,7 @@ func TestPathsAreRelativeToTheFile(t *testing.T) {
 	equal(t, c.Security.KeyFiles, []string{filepath.Join(dir, "k.xml"), filepath.Join(home, "k.xml"), "/etc/k.xml"})
 	equal(t, c.Audio.Input, filepath.Join(dir, "in.WAV"))
 	equal(t, c.Audio.Output, "USB Audio")
-	equal(t, c.Documents, config.DocumentPaths{UserProfile: filepath.Join(dir, "p.xml")})
+	equal(t, c.Documents.UserProfile, filepath.Join(dir, "p.xml"))
 }
 
 func FuzzLoad(f *testing.F) {

@@ -57,11 +57,7 @@ func (p *Profile) contact(mcpttID string) (Contact, bool) {
 // ParseProfile reads a user profile document. It ignores namespaces, the order
 // of elements and whatever it does not know.
 func ParseProfile(data []byte) (*Profile, error) {
-	root, err := xmldoc.Parse(data, profileRoot)
-	if err != nil {
-		return nil, err
-	}
-	return readProfile(root)
+	return parseDocument(data, profileRoot, readProfile)
 }
 
 func readProfile(root *xmldoc.Element) (*Profile, error) {

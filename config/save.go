@@ -1,10 +1,7 @@
 package config
 
 import (
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -14,13 +11,14 @@ import (
 
 // Save writes a valid configuration to a file that only its owner can read,
 // replacing any file there in one step. Settings at their defaults are written
-// as comments, and empty or derived ones are left out.
+// as comments, and most empty or derived ones are left out. A secret that was read
+// from a file is written as that file's name.
 func (c *Config) Save(path string) error {
 	saved := *c
 	err := saved.Validate()
 	if err == nil {
 		saved.clearDerived()
-		err = replaceFile(path, saved.encode())
+		err = text.WritePrivateQuickly(path, []byte(saved.encode()))
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", text.Printable(path), err)
@@ -30,11 +28,11 @@ func (c *Config) Save(path string) error {
 
 func (c *Config) encode() string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "version = %d\n", fileVersion)
-	defaults, current := Default().settings(), ""
+	fmt.Fprintf(&out, "version = %d\n## Settings after a # are at their defaults. docs/configuration.md describes every key.\n", fileVersion)
+	defaults, notes, current := Default().settings(), notes(), ""
 	for i, s := range c.settings() {
-		items := s.get()
-		if strings.Join(items, "") == "" {
+		note, usual := notes[s.key], slices.Equal(s.get(), defaults[i].get())
+		if s = c.toSave(s); usual && note == "" && strings.Join(s.get(), "") == "" {
 			continue
 		}
 		table, name, _ := strings.Cut(s.key, ".")
@@ -42,7 +40,10 @@ func (c *Config) encode() string {
 			current = table
 			fmt.Fprintf(&out, "\n[%s]\n", table)
 		}
-		if slices.Equal(items, defaults[i].get()) {
+		if note != "" {
+			out.WriteString("## " + note + "\n")
+		}
+		if usual {
 			out.WriteString("# ")
 		}
 		fmt.Fprintf(&out, "%s = %s\n", name, s.encode())
@@ -62,19 +63,4 @@ func (v value) encode() string {
 		return "[" + strings.Join(items, ", ") + "]"
 	}
 	return items[0]
-}
-
-// replaceFile goes through a temporary file, whose mode is 0600 whatever the
-// old file's was.
-func replaceFile(path, content string) error {
-	f, err := os.CreateTemp(filepath.Dir(path), ".mcptt-*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(f.Name())
-	_, err = f.WriteString(content)
-	if err = errors.Join(err, f.Close()); err != nil {
-		return err
-	}
-	return os.Rename(f.Name(), path)
 }

@@ -40,6 +40,11 @@ func (c *ServiceConfig) priorities() []priority {
 // in which end is highest, so the values mean nothing more to the client.
 var rValue = regexp.MustCompile("^[\\w!%*+`'~-]+\\.[\\w!%*+`'~-]+$")
 
+// ParseServiceConfig reads a service configuration document.
+func ParseServiceConfig(data []byte) (ServiceConfig, error) {
+	return parseDocument(data, serviceRoot, readService)
+}
+
 func readService(root *xmldoc.Element) (ServiceConfig, error) {
 	params := root.Find("service-configuration-params")
 	c := ServiceConfig{Domain: text.Printable(params.Attr("domain"))}

@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 )
@@ -50,14 +49,35 @@ func (c *Config) settings() []setting {
 		{"sip.home_domain", word(&c.SIP.HomeDomain, parseHost)},
 		{"sip.keep_alive", duration(&c.SIP.KeepAlive, 0, day)},
 		{"sip.authorise", word(&c.SIP.Authorise, oneOf(AuthoriseByPublish, AuthoriseByRegister, AuthoriseOff))},
-		{"sip.aka_k", akaKey(&c.SIP.AKAK)},
-		{"sip.aka_op", akaKey(&c.SIP.AKAOP)},
-		{"sip.aka_opc", akaKey(&c.SIP.AKAOPc)},
+		{"sip.aka_k", hexKey(&c.SIP.AKAK, 128)},
+		{"sip.aka_op", hexKey(&c.SIP.AKAOP, 128)},
+		{"sip.aka_opc", hexKey(&c.SIP.AKAOPc, 128)},
 
 		{"tls.ca_file", word(&c.TLS.CAFile, verbatim)},
 		{"tls.certificate", word(&c.TLS.Certificate, verbatim)},
 		{"tls.key", word(&c.TLS.Key, verbatim)},
 		{"tls.server_name", word(&c.TLS.ServerName, parseHost)},
+
+		{"login.method", word(&c.Login.Method, orEmpty(oneOf(LoginToken, LoginForm, LoginPaste)))},
+		{"login.issuer", word(&c.Login.Issuer, parseURL)},
+		{"login.auth_endpoint", word(&c.Login.AuthEndpoint, parseURL)},
+		{"login.token_endpoint", word(&c.Login.TokenEndpoint, parseURL)},
+		{"login.client_id", word(&c.Login.ClientID, notEmpty)},
+		{"login.client_secret", secret(&c.Login.ClientSecret)},
+		{"login.redirect_uri", word(&c.Login.RedirectURI, parseRedirectURI)},
+		{"login.scope", word(&c.Login.Scope, notEmpty)},
+		{"login.acr", word(&c.Login.ACR, verbatim)},
+		{"login.username", word(&c.Login.Username, verbatim)},
+		{"login.password", secret(&c.Login.Password)},
+
+		{"kms.url", word(&c.KMS.URL, parseURLOrOff)},
+		{"kms.transport_key", hexKey(&c.KMS.TransportKey, 256)},
+		{"kms.transport_key_id", keyID(&c.KMS.TransportKeyID)},
+		{"kms.integrity_key", hexKey(&c.KMS.IntegrityKey, 256, 128)},
+		{"kms.integrity_key_id", keyID(&c.KMS.IntegrityKeyID)},
+
+		{"http.timeout", duration(&c.HTTP.Timeout, time.Millisecond, day)},
+		{"http.allow_clear", boolean(&c.HTTP.AllowClear)},
 
 		{"security.end_to_end", word(&c.Security.EndToEnd, oneOf(Required, Optional, Off))},
 		{"security.key_files", list(&c.Security.KeyFiles, verbatim)},
@@ -65,6 +85,8 @@ func (c *Config) settings() []setting {
 		{"security.protect_floor", boolean(&c.Security.ProtectFloor)},
 		{"security.server_id", word(&c.Security.ServerID, parsePSI)},
 		{"security.group_server_id", word(&c.Security.GroupServerID, parsePSI)},
+		{"security.protect_xml", word(&c.Security.ProtectXML, orEmpty(oneOf(XMLOff, XMLEncrypt, XMLSign, XMLBoth)))},
+		{"security.store", word(&c.Security.Store, verbatim)},
 
 		{"audio.input", word(&c.Audio.Input, parseInput)},
 		{"audio.output", word(&c.Audio.Output, parseOutput)},
@@ -84,20 +106,41 @@ func (c *Config) settings() []setting {
 		{"services.remote_group_selection", boolean(&c.Services.RemoteGroupSelection)},
 		{"services.open_microphone", boolean(&c.Services.OpenMicrophone)},
 
-		{"documents.user_profile", word(&c.Documents.UserProfile, verbatim)},
-		{"documents.initial_config", word(&c.Documents.InitialConfig, verbatim)},
-		{"documents.service_config", word(&c.Documents.ServiceConfig, verbatim)},
+		{"documents.user_profile", word(&c.Documents.UserProfile, parseDocumentSource)},
+		{"documents.initial_config", word(&c.Documents.InitialConfig, parseDocumentSource)},
+		{"documents.service_config", word(&c.Documents.ServiceConfig, parseDocumentSource)},
 		{"documents.groups", list(&c.Documents.Groups, verbatim)},
+		{"documents.cms_root", word(&c.Documents.CMSRoot, parseURLOrOff)},
+		{"documents.gms_root", word(&c.Documents.GMSRoot, parseURLOrOff)},
+		{"documents.profile_path", word(&c.Documents.ProfilePath, parseSelector)},
+		{"documents.service_path", word(&c.Documents.ServicePath, parseSelector)},
+		{"documents.group_path", word(&c.Documents.GroupPath, parseSelector)},
+		{"documents.profile_index", integer(&c.Documents.ProfileIndex, 255)},
+		{"documents.subscribe", boolean(&c.Documents.Subscribe)},
+		{"documents.cms_psi", word(&c.Documents.CMSPSI, parsePSI)},
+
+		{"server.preset", word(&c.Server.Preset, orEmpty(oneOf(PresetStrict, PresetVectorCore, PresetOpenMCX, PresetMCOP, PresetCIMS)))},
+		{"server.bare_booleans", optionalBoolean(&c.Server.BareBooleans)},
+		{"server.single_payload_type", optionalBoolean(&c.Server.SinglePayloadType)},
+		{"server.floor_ssrc", optionalBoolean(&c.Server.FloorSSRC)},
+		{"server.no_implicit_request", optionalBoolean(&c.Server.NoImplicitRequest)},
+		{"server.no_queueing", optionalBoolean(&c.Server.NoQueueing)},
+		{"server.xcap_variants", optionalBoolean(&c.Server.XCAPVariants)},
 	}
 }
 
 const maxCalls = 1000
 
-// setting finds a key, written in any letter case.
-func (c *Config) setting(key string) (setting, error) {
+// setting finds a key, written in any letter case. The file of a secret is
+// relative to dir.
+func (c *Config) setting(key, dir string) (setting, error) {
 	settings := c.settings()
-	if i := slices.IndexFunc(settings, func(s setting) bool { return strings.EqualFold(s.key, key) }); i >= 0 {
-		return settings[i], nil
+	for _, s := range settings {
+		if strings.EqualFold(s.key, key) {
+			return s, nil
+		} else if s.secret && strings.EqualFold(s.key+fileSuffix, key) {
+			return c.fromFile(s, dir), nil
+		}
 	}
 	return setting{}, fmt.Errorf("unknown key %s; %s", quote(key), suggest(strings.ToLower(key), settings))
 }
@@ -106,7 +149,7 @@ func (c *Config) setting(key string) (setting, error) {
 // a list are separated by commas. Defaults that derive from the setting follow
 // it. After an error nothing has changed.
 func (c *Config) Set(key, value string) error {
-	s, err := c.setting(key)
+	s, err := c.setting(key, "")
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"time"
+
+	"github.com/mcptt/mcptt/internal/wire/xcap"
 )
 
 // Validate checks every setting, puts each in its canonical form, and fills in
@@ -55,6 +57,7 @@ type derivation struct {
 
 func (c *Config) derivations() []derivation {
 	username, _ := splitID(cmp.Or(c.User.PublicID, c.User.MCPTTID))
+	account, _ := splitID(c.User.MCPTTID)
 	return []derivation{
 		{&c.User.PublicID, c.User.MCPTTID},
 		{&c.User.ClientID, clientID(c.User.MCPTTID)},
@@ -63,6 +66,12 @@ func (c *Config) derivations() []derivation {
 		{&c.SIP.GroupPSI, c.SIP.ParticipatingPSI},
 		{&c.Security.ServerID, c.SIP.ParticipatingPSI},
 		{&c.Security.GroupServerID, cmp.Or(c.SIP.GroupPSI, c.SIP.ParticipatingPSI)},
+		{&c.Documents.CMSPSI, cmp.Or(c.SIP.GroupPSI, c.SIP.ParticipatingPSI)},
+		{&c.Documents.ProfilePath, string(xcap.UserProfile)},
+		{&c.Documents.ServicePath, string(xcap.ServiceConfig)},
+		{&c.Documents.GroupPath, string(xcap.Group)},
+		{&c.Login.Username, account},
+		{(*string)(&c.Login.Method), string(c.loginMethod())},
 	}
 }
 

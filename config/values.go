@@ -17,10 +17,11 @@ import (
 
 // A value is a field seen as text: one item, or any number for a list.
 type value struct {
-	get  func() []string
-	set  func(items []string) error
-	list bool
-	bare bool // written without quotes
+	get    func() []string
+	set    func(items []string) error
+	list   bool
+	bare   bool // written without quotes
+	secret bool
 }
 
 // assign checks the items and stores them in the field.
@@ -64,21 +65,23 @@ func word[T ~string](field *T, parse func(string) (T, error)) value {
 // secret keeps the text exactly, spaces included.
 func secret(field *Secret) value {
 	return value{
-		get: func() []string { return []string{field.Reveal()} },
-		set: func(items []string) error { *field = Secret(items[0]); return nil },
+		get:    func() []string { return []string{field.Reveal()} },
+		set:    func(items []string) error { *field = Secret(items[0]); return nil },
+		secret: true,
 	}
 }
 
-// akaKey takes a 128-bit key in hexadecimal, as operators print it. Its error
-// does not repeat the value.
-func akaKey(field *Secret) value {
-	return scalar(field, func(s string) (Secret, error) {
+// hexKey is a secret key of one of the given sizes, in bits.
+func hexKey(field *Secret, sizes ...int) value {
+	v := scalar(field, func(s string) (Secret, error) {
 		s = strings.NewReplacer(" ", "", ":", "").Replace(strings.TrimPrefix(strings.ToLower(s), "0x"))
-		if key, err := hex.DecodeString(s); s != "" && (err != nil || len(key) != 16) {
-			return "", errors.New("it is not a 128-bit key; write 32 hexadecimal digits, in quotes")
+		if key, err := hex.DecodeString(s); s != "" && (err != nil || !slices.Contains(sizes, 8*len(key))) {
+			return "", fmt.Errorf("it is not a %d-bit key; write %d hexadecimal digits, in quotes", sizes[0], sizes[0]/4)
 		}
 		return Secret(s), nil
 	}, Secret.Reveal)
+	v.secret = true
+	return v
 }
 
 // list drops empty and repeated items.
@@ -171,6 +174,15 @@ func oneOf[T ~string](choices ...T) func(string) (T, error) {
 		}
 		last := len(quoted) - 1
 		return "", fmt.Errorf("%s is not allowed; use %s or %s", quote(s), strings.Join(quoted[:last], ", "), quoted[last])
+	}
+}
+
+func orEmpty[T ~string](parse func(string) (T, error)) func(string) (T, error) {
+	return func(s string) (T, error) {
+		if s == "" {
+			return "", nil
+		}
+		return parse(s)
 	}
 }
 

@@ -29,6 +29,17 @@ type KeySetInfo struct {
 	Revoked  bool
 }
 
+// Until returns how long the key sets last without a gap, from a time on. That is
+// the time itself if there are none for it.
+func (c Contents) Until(from time.Time) time.Time {
+	for _, set := range c.KeySets {
+		if !set.Revoked && !from.Before(set.From) && from.Before(set.To) {
+			from = set.To
+		}
+	}
+	return from
+}
+
 // Contents returns what the ring holds now.
 func (r *Ring) Contents() Contents {
 	s := r.store.Load()

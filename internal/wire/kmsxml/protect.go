@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"time"
@@ -23,6 +24,12 @@ const (
 type SharedKey struct {
 	ID     uint32
 	Secret []byte // 32 bytes; an integrity key may have 16
+}
+
+// HexKey returns the key that has these hexadecimal digits, which must be valid.
+func HexKey(id uint32, digits string) SharedKey {
+	secret, _ := hex.DecodeString(digits)
+	return SharedKey{id, secret}
 }
 
 // Protection is the security extension of TS 33.180 D.1 for one user. With a
