@@ -83,6 +83,7 @@ type Client struct {
 	callBacks      []*callBack
 	forwarding     Forwarding
 	lastFailed     *call
+	xmlKeys        xmlKeys
 	floorKeys      *floorcrypt.Context
 	floorProtected bool
 	locator        *locator
@@ -116,7 +117,10 @@ func New(cfg *config.Config, opts Options) (*Client, error) {
 		cfg: cfg, user: cfg.User, tap: opts.Tap, mediaKeys: opts.MediaKeys,
 		ring: keys.NewRing(cfg.User.MCPTTID, cfg.Security.ClockSkew), closing: make(chan struct{}),
 	}
-	var err error
+	err := c.checkXMLPolicy()
+	if err != nil {
+		return nil, err
+	}
 	if c.docs, err = cfg.LoadDocuments(); err != nil {
 		return nil, err
 	}

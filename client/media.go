@@ -21,6 +21,7 @@ type media struct {
 	speechAddr, controlAddr netip.AddrPort
 	reportPort              bool // a third has been tried for
 	controlSSRC             uint32
+	serversSSRC             uint32 // our mc_floor_ssrc; under one CSK it must differ from controlSSRC
 
 	local, remote sdp.Description // as last sent and last accepted
 	format        sdp.Format
@@ -84,7 +85,7 @@ func (s *session) open() error {
 		speech.Close()
 		return err
 	}
-	s.speech = speech
+	s.speech, s.serversSSRC = speech, newSSRC()
 	s.speechAddr, s.controlAddr, s.controlSSRC = boundTo(speech), boundTo(s.control), newSSRC()
 	s.local.SessionID = uint64(rand.Uint32())
 	s.stream = c.device.NewStream(c.observed(speech), s.speechHooks())

@@ -13,18 +13,26 @@ import (
 
 // firstOffer is the offer of TS 24.379 6.2.1.
 func (s *session) firstOffer() sdp.Description {
-	cfg := s.c.cfg
+	cfg, deviations := s.c.cfg, s.c.cfg.Server.Deviations()
 	offer := sdp.Description{
 		Speech: sdp.Speech{Secure: s.c.encrypts(), RTCPMux: true},
-		Floor:  &sdp.Floor{Queueing: cfg.Floor.Queueing, Priority: cfg.Floor.Priority},
+		Floor:  &sdp.Floor{Queueing: s.c.queues(), Priority: cfg.Floor.Priority},
 	}
 	for _, codec := range s.c.codecs {
 		format := sdp.NewFormat(codec)
 		format.OctetAlign = codec == sdp.AMRWB && cfg.Audio.OctetAlign
 		offer.Speech.Formats = append(offer.Speech.Formats, format)
 	}
+	if deviations.SinglePayloadType {
+		offer.Speech.Formats = offer.Speech.Formats[:1]
+	}
+	if deviations.FloorSSRC {
+		offer.Floor.FloorSSRC = s.serversSSRC
+	}
 	return offer
 }
+
+func (c *Client) queues() bool { return c.cfg.Floor.Queueing && !c.cfg.Server.Deviations().NoQueueing }
 
 // shapeOffer adds to an offer what belongs to the call, not to the session.
 func (k *call) shapeOffer(offer sdp.Description) sdp.Description {
@@ -36,7 +44,7 @@ func (k *call) shapeOffer(offer sdp.Description) sdp.Description {
 	offer.Speech.Direction = k.direction()
 	if !k.Floor {
 		offer.Floor = nil
-	} else if (k.implicit || k.Ambient != "") && offer.Floor != nil { // TS 24.379 6.4
+	} else if (k.implicit || k.Ambient != "") && offer.Floor != nil && !k.c.cfg.Server.Deviations().NoImplicitRequest { // TS 24.379 6.4
 		offer.Floor.ImplicitRequest, offer.Floor.Granted = true, k.implicit && !k.Preestablished
 	}
 	return offer
@@ -108,9 +116,9 @@ func (s *session) answerTo(offer sdp.Description) sdp.Description {
 	case !s.standing && k != nil && k.phase == established && !k.Floor:
 		answer.Floor, offer.Floor = nil, nil // floor control is settled at set-up
 	default:
-		answer.Floor.Queueing = answer.Floor.Queueing && s.c.cfg.Floor.Queueing
+		answer.Floor.Queueing = answer.Floor.Queueing && s.c.queues()
 		if offer.Floor.FloorSSRC != 0 {
-			answer.Floor.FloorSSRC = s.controlSSRC
+			answer.Floor.FloorSSRC = s.serversSSRC
 		}
 	}
 	s.agree(offer, answer.Speech.Formats[0])

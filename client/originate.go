@@ -101,7 +101,9 @@ func (k *call) begin() (err error) {
 	c.emit(CallOutgoing{Stamp: now(), CallInfo: k.CallInfo, Targets: c.names(k.targets)})
 	c.refocus()
 	k.affair.ask(k.wish)
-	if k.implicit {
+	if k.implicit && c.cfg.Server.Deviations().NoImplicitRequest {
+		k.implicit, k.pressed = false, true // a Floor Request follows the set-up
+	} else if k.implicit {
 		k.requestImplicitly()
 	}
 	k.secureOutgoing(func() {

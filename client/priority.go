@@ -34,6 +34,7 @@ func (w wish) cancelsAlert() bool { return w.alert == mcpttinfo.False && !w.rais
 func (c *Client) bodies(info mcpttinfo.Info, w wish) body.Parts {
 	info.ClientID, info.Alias = c.cfg.User.ClientID, c.ownAlias()
 	info.Emergency, info.Alert, info.ImminentPeril, info.OriginatedBy = w.emergency, w.alert, w.peril, w.alertOf
+	info.BareBooleans = c.cfg.Server.Deviations().BareBooleans
 	if w.alert != mcpttinfo.True {
 		return body.Parts{info.Part()}
 	}
