@@ -1,8 +1,6 @@
 package participating
 
 import (
-	"fmt"
-
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/lab/priority"
@@ -21,7 +19,8 @@ type inSession struct {
 	group       *account.Group // whose call it is, if any
 	originating bool
 	invitation  *invitation
-	accepted    bool // the client has acknowledged a Connect
+	agreed      controlling.Media // once it is answered
+	accepted    bool              // the client has acknowledged a Connect
 }
 
 func (c *inSession) Attach(leg *controlling.Leg) {
@@ -61,10 +60,21 @@ func (c *inSession) connectSuffices(v controlling.Invitation) bool {
 func (c *inSession) callOffer(m controlling.Media) sdp.Description {
 	offer := c.offer()
 	offer.MIKEY, offer.Floor.NoFloorControl = m.MIKEY, !m.FloorControl
+	if c.group != nil {
+		offer.Speech.Secure = m.Secure
+	}
 	return offer
 }
 
+// Update describes this call, as the session's last SDP may be about an earlier one.
+func (c *inSession) Update(n controlling.Notice, done func(accepted bool)) {
+	offer := c.callOffer(c.agreed)
+	offer.MIKEY = nil
+	c.sendUpdate(offer, n, done)
+}
+
 func (c *inSession) Connect(a controlling.Acceptance) {
+	c.agreed = a.Answer
 	connect := func() {
 		m := c.connectMessage(a.Caller, a.Answer)
 		m.Invited, m.AnswerState = a.Callee, floor.Confirmed
@@ -86,11 +96,7 @@ func (c *inSession) Connect(a controlling.Acceptance) {
 // sendResult sends the re-INVITE of TS 24.379 6.3.2.1.8.6 and 6.3.2.1.8.x, which
 // brings the winner's key, confirms a priority, and says what a Connect cannot.
 func (c *inSession) sendResult(a controlling.Acceptance, then func()) {
-	offer, info := c.callOffer(a.Answer), a.Standing
-	if c.group != nil {
-		offer.Speech.Secure = a.Answer.Secure
-	}
-	m := sipua.Message{}.WithBody(c.stamp(offer).Part())
+	m, info := sipua.Message{}.WithBody(c.stamp(c.callOffer(a.Answer)).Part()), a.Standing
 	if a.Priority != "" {
 		m = m.With("Resource-Priority", a.Priority)
 	}
@@ -110,45 +116,6 @@ func (c *inSession) sendResult(a controlling.Acceptance, then func()) {
 			c.abort(refused(r))
 		}
 	}})
-}
-
-func (c *inSession) connectMessage(caller string, m controlling.Media) floor.Message {
-	speech, control := c.local.MediaLines()
-	if !m.FloorControl {
-		control = 0
-	}
-	connect := c.controlMessage(floor.Connect)
-	connect.SpeechLine, connect.FloorLine, connect.Inviting = uint8(speech), uint8(control), caller
-	return connect
-}
-
-func (c *inSession) controlMessage(kind floor.Kind) floor.Message {
-	m := floor.Message{Kind: kind, SessionType: floor.PrivateSession, SessionIdentity: c.identity}
-	if c.group != nil {
-		m.SessionType, m.Group = floor.PrearrangedSession, c.group.ID
-		if c.group.Chat {
-			m.SessionType = floor.ChatSession
-		}
-	}
-	return m
-}
-
-func (c *inSession) sendConnect(m floor.Message, accepted func()) {
-	c.control.connect(m, func(reason floor.Reason, acknowledged bool) {
-		switch {
-		case !acknowledged:
-			c.abort(*controlling.Refusal(480))
-		case reason == floor.Accepted:
-			c.accepted = true
-			accepted()
-		case reason == floor.Busy:
-			c.abort(*controlling.Refusal(486))
-		case reason == floor.NotAccepted:
-			c.abort(*controlling.Refusal(480))
-		default:
-			c.abort(*controlling.Refusal(488, warning.AuthenticationFailed))
-		}
-	})
 }
 
 func (c *inSession) Release(e controlling.Ending) { c.vacate(true, e) }
@@ -189,27 +156,4 @@ func (c *inSession) vacate(tell bool, e controlling.Ending) {
 	} else {
 		free(tell, nil)
 	}
-}
-
-// disconnectMessage says in Warning Text what a response or a BYE would have
-// said. That is an extension: TS 24.380 has only the coarse Reason Cause.
-func (c *inSession) disconnectMessage(e controlling.Ending) floor.Message {
-	m := c.controlMessage(floor.Disconnect)
-	m.DisconnectCause = e.Cause
-	warnings, reason := e.Warnings(), e.Reason()
-	switch {
-	case reason != "":
-		m.Warning = string(reason)
-	case len(warnings) > 0:
-		m.Warning = warnings[0].String()
-	case e.Status != 0:
-		m.Warning = fmt.Sprintf("SIP %d %s", e.Status, sipua.ReasonPhrase(e.Status))
-	}
-	switch {
-	case e.Status == 486:
-		m.DisconnectCause = floor.DisconnectBusy
-	case reason == mcpttinfo.AuthenticationFailed, warning.Has(warnings, warning.AuthenticationFailed):
-		m.DisconnectCause = floor.DisconnectAuthenticationFailed
-	}
-	return m
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/floor"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
 )
 
 // link is a dialog with a client, and its media. It does what is the same
@@ -73,7 +74,11 @@ func (l *link) User() *account.Account { return l.user }
 
 // Update sends a re-INVITE. If the client refuses it, the call goes on.
 func (l *link) Update(n controlling.Notice, done func(accepted bool)) {
-	leg, m := l.leg, withNotice(asserted(n.Sender()), l.stamp(l.offer()), n)
+	l.sendUpdate(l.offer(), n, done)
+}
+
+func (l *link) sendUpdate(offer sdp.Description, n controlling.Notice, done func(accepted bool)) {
+	leg, m := l.leg, withNotice(asserted(n.Sender()), l.stamp(offer), n)
 	l.update = l.dialog.Reinvite(m, sipua.InviteHandler{Done: func(r *sipua.Response, _ *sipua.Dialog) {
 		if r.OK() {
 			l.takeAnswer(r.Message)
