@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mcptt/mcptt/client/internal/https"
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/sipua/aka"
@@ -77,21 +78,15 @@ func (c *Client) unreachable(err error) *StepError {
 
 func (c *Client) explainTLS(failure *sipua.TLSError) error {
 	err := failure.Err
-	if e, ok := errors.AsType[x509.UnknownAuthorityError](err); ok && e.Cert != nil {
-		return fmt.Errorf("its certificate comes from %q, which is not a trusted authority; name that authority's certificate in tls.ca_file", e.Cert.Issuer)
-	}
-	if e, ok := errors.AsType[x509.HostnameError](err); ok {
-		return fmt.Errorf("its certificate is for %s, not for %s; check sip.proxy, or set tls.server_name", namesIn(e.Certificate), e.Host)
-	}
-	if e, ok := errors.AsType[x509.CertificateInvalidError](err); ok && e.Reason == x509.Expired {
-		return fmt.Errorf("its certificate is valid only from %s to %s; check this machine's clock, or have the certificate renewed",
-			e.Cert.NotBefore.Format(time.DateTime), e.Cert.NotAfter.Format(time.DateTime+" MST"))
+	if wrong, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
+		if errors.As(wrong, new(x509.HostnameError)) {
+			return fmt.Errorf("its certificate %s, or set tls.server_name", https.CertificateFault(wrong))
+		}
+		return errors.New("its certificate " + https.CertificateFault(wrong))
 	}
 	switch {
 	case errors.As(err, new(tls.RecordHeaderError)):
 		return errors.New("it does not speak TLS on that port; check the port in sip.proxy, which is usually 5061")
-	case errors.As(err, new(*tls.CertificateVerificationError)):
-		return fmt.Errorf("%w; check tls.ca_file, or ask the server's operator", err)
 	case failure.Refused() && c.cfg.TLS.Certificate == "":
 		return fmt.Errorf("it refuses us (%w); if it wants a client certificate, set tls.certificate and tls.key", err)
 	case failure.Refused():
@@ -104,9 +99,6 @@ func namesIn(certificate *x509.Certificate) string {
 	names := append([]string(nil), certificate.DNSNames...)
 	for _, ip := range certificate.IPAddresses {
 		names = append(names, ip.String())
-	}
-	if len(names) == 0 {
-		return "no host (it has no subjectAltName)"
 	}
 	return strings.Join(names[:min(len(names), 5)], ", ")
 }
