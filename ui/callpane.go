@@ -170,10 +170,7 @@ func (m *model) answerKeys() string {
 }
 
 func (m *model) locationLines(c *call, width int) []string {
-	if c.Group != "" {
-		return atMost(2, m.alertLines(c.Group, width))
-	}
-	if !c.Alert || c.incoming.Location == "" {
+	if c.Group != "" || !c.Alert || c.incoming.Location == "" {
 		return nil
 	}
 	return paint(m.theme.bad, draw.Wrap("Alert from "+c.incoming.Location, width))

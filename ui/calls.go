@@ -26,6 +26,7 @@ type call struct {
 	client.CallInfo
 	phase    phase
 	began    time.Time
+	dialog   string    // its Call-ID, once that has been looked up
 	since    time.Time // when the phase began
 	peer     string
 	targets  []string            // of a call that we made

@@ -100,7 +100,7 @@ func (m *model) figuresLines(c *call, width int) []string {
 	s, far := c.stats, "it has sent no RTCP report"
 	if s.Far.Count > 0 {
 		far = dotted(fmt.Sprintf("loss %.1f %%", 100*s.Far.Loss), "jitter "+millis(inMillis(s.Far.Jitter)),
-			scenario.Flag(s.Far.RoundTrip > 0, "round trip "+millis(inMillis(s.Far.RoundTrip))), fmt.Sprint(s.Far.Count, " RTCP reports"))
+			scenario.Flag(s.Far.RoundTrip > 0, "round trip "+millis(inMillis(s.Far.RoundTrip))), "by RTCP")
 	}
 	fact("set-up", millis(c.answer.SetupMS))
 	fact("packets", fmt.Sprintf("%d sent · %d received · %d lost · %d rejected", s.Sent, s.Received, s.Lost, s.Rejected))

@@ -34,47 +34,49 @@ func (m *model) keyHelp(width int) (lines []string) {
 			lines = append(lines, "")
 		}
 		lines = append(lines, t.strong.Render(title))
+		var cells []string // the short ones go two to a line
 		for _, h := range keys {
-			lines = append(lines, draw.Hang(t.key.Render(draw.Fit(h.key, helpColumn)), draw.Wrap(h.does, width-helpColumn))...)
+			for _, line := range draw.Hang(t.key.Render(draw.Fit(h.key, helpColumn)), draw.Wrap(h.does, width-helpColumn)) {
+				if draw.Width(line) < width/2 {
+					cells = append(cells, draw.Fit(line, width/2))
+				} else {
+					cells = append(cells, draw.Fit(line, width))
+				}
+			}
 		}
+		lines = append(lines, draw.Flow(cells, "", width)...)
 	}
+	pages := []hint{{"l", "trace"}, {"i", "the call's figures"}, {"g", "groups and their states"}, {"n", "notices and errors"}}
 	if m.watching {
-		part("Watching",
-			hint{"space", "pause or resume"},
-			hint{"+ -", "faster or slower"},
-			hint{"enter", "the next step, now"},
-			hint{"l i g n", "the trace, the call's figures, the groups, all notices"},
-			hint{"q ctrl-c", "quit"})
+		part("Watching", hint{"space", "pause or resume"}, hint{"enter", "the next step, now"},
+			hint{"+ -", "faster, slower"}, hint{"q ctrl-c", "quit"})
 	} else {
 		part("Calls",
-			hint{"↑ ↓ j k", "choose a contact or a group"},
-			hint{"c enter", "call it, or join the group's call"},
-			hint{"x", "mark contacts for first-to-answer; affiliate to a group or undo"},
+			hint{"↑ ↓ j k", "choose a contact or group"}, hint{"c enter", "call it, or join it"},
+			hint{"x", "mark contacts to call at once; affiliate to a group, or undo"},
 			hint{"space", "tap to talk and again to stop; or hold it, or the mouse button"},
-			hint{"a r h", "answer; reject; hang up, cancel or leave"},
-			hint{"tab", "talk in another call"},
+			hint{"a", "answer"}, hint{"r", "reject"},
+			hint{"h", "hang up, cancel or leave"}, hint{"tab", "talk in another call"},
 			hint{"e", "emergency. It asks first: y confirms, ! confirms with the alert"},
-			hint{".", "all other actions on the contact, the group and the call"},
-			hint{"m + - w", "mute; volume; record to a WAV file"},
-			hint{"p", "set up or end the pre-established session"},
-			hint{"q ctrl-c", "hang up, de-register and quit"})
-		part("Pages",
-			hint{"l i g", "the trace; the call's figures and plots; the groups' states"},
-			hint{"b s n", "call history; settings; all notices and errors"},
+			hint{". →", "all other actions on the contact, the group and the call"},
+			hint{"m", "mute"}, hint{"+ -", "volume"},
+			hint{"w", "record to a WAV file"}, hint{"p", "pre-established session"},
 			hint{":", "type a command; tab completes, ↑ recalls"},
-			hint{"esc", "close a page, stop a command, unmark, or dismiss notices"})
+			hint{"esc", "close a page, stop a command, unmark, or dismiss notices"},
+			hint{"q ctrl-c", "hang up, de-register and quit"})
+		pages = append(pages, hint{"b", "call history"}, hint{"s", "settings"})
 	}
-	part("Trace",
-		hint{"enter v", "open a message explained, or raw; ← and → go to its neighbours"},
-		hint{"/", "filter by text; ! shows what the checker has marked"},
-		hint{"f", "show only the chosen message's call"},
-		hint{"end", "follow what comes"})
-	part("Groups",
-		hint{"( ) (•)", "affiliated; and selected"},
-		hint{" -  (…)", "not affiliated; waiting for the server"},
-		hint{"on", "you are in its call"},
-		hint{"MEG MIG", "it is in an emergency; in imminent peril"},
-		hint{"MEA", "you have an alert on it"})
+	part("Pages", pages...)
+	part("In the trace",
+		hint{"enter", "open a message, explained"}, hint{"v", "raw or explained"},
+		hint{"← →", "previous, next message"}, hint{"end", "follow what comes"},
+		hint{"/", "filter by text"}, hint{"f", "only this message's call"},
+		hint{"/!", "only what the checker has marked with !"})
+	part("Beside a group",
+		hint{"( )", "affiliated"}, hint{"(•)", "affiliated and selected"},
+		hint{" -", "not affiliated"}, hint{"(…)", "waiting for the server"},
+		hint{"on", "you are in its call"}, hint{"MEG", "it is in an emergency"},
+		hint{"MIG", "it is in imminent peril"}, hint{"MEA", "you have an alert on it"})
 	return lines
 }
 

@@ -3,6 +3,7 @@ package ui
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -12,6 +13,9 @@ import (
 
 // onInput gives a key to whichever part of the screen has the keyboard.
 func (m *model) onInput(k tea.KeyMsg) tea.Cmd {
+	if k.Type != tea.KeySpace { // it ends the repeats, so the next space is a new stroke
+		m.talkKey.last = time.Time{}
+	}
 	switch {
 	case k.Type == tea.KeyCtrlC:
 		m.leave()

@@ -38,7 +38,7 @@ func choice(label, note string, do func()) item {
 	}}
 }
 
-// section puts a heading above items, and gives each an id.
+// section puts a heading above items and a blank line below, and gives each an id.
 func (m *model) section(title string, items ...item) []item {
 	if len(items) == 0 {
 		return nil
@@ -46,7 +46,7 @@ func (m *model) section(title string, items ...item) []item {
 	for i := range items {
 		items[i].id = title + "\n" + items[i].label
 	}
-	return append([]item{{label: m.theme.strong.Render(title)}}, items...)
+	return slices.Concat([]item{{label: m.theme.strong.Render(title)}}, items, []item{{}})
 }
 
 func (m *model) openMenu(mn *menu) {
@@ -103,6 +103,9 @@ func (m *model) menuPane(top, height int) []string {
 	}
 	width := m.width - left - draw.FrameWidth
 	items := mn.items()
+	if last := len(items) - 1; last >= 0 && items[last].label == "" { // a section's end
+		items = items[:last]
+	}
 	at, rows := mn.cursor(items), height-draw.FrameHeight
 	if slices.ContainsFunc(items, func(it item) bool { return it.about != "" }) {
 		rows -= aboutLines + 1

@@ -207,7 +207,7 @@ func (r *rig) CallGroup(g client.GroupRequest) (client.CallID, error) {
 
 // fields shows those of a request that are set.
 func fields(request any) string {
-	return strings.Join(strings.Fields(regexp.MustCompile(`\w+:(false)?( |})|[{}]`).ReplaceAllString(fmt.Sprintf("%+v", request), "")), " ")
+	return strings.Join(strings.Fields(regexp.MustCompile(`\w+:(false|0)?( |})|[{}]`).ReplaceAllString(fmt.Sprintf("%+v", request), "")), " ")
 }
 
 // packet shows the screen a packet between us and the server, 7 ms after the last.

@@ -134,7 +134,7 @@ var scenes = []scene{
 	{"trace", func(r *rig, a, _, _ string) {
 		busyTrace(r, a)
 		r.keys("l")
-	}, []string{"Trace", "live", "alice", "server", "├────────── INVITE ─────────▶│", "Floor Granted", "═ Speech ═", "2.0 s · 100 packets", "● MEPC 2 → 3 granted"}},
+	}, []string{"Trace", "live", "alice", "server", "│─────────── INVITE ──────────▶│", "Floor Granted", "═ Speech ═", "2.0 s · 100 packets", "● MEPC 2 → 3 granted"}},
 	{"message", func(r *rig, a, _, _ string) {
 		busyTrace(r, a)
 		r.keys("l/invite sip\r\r")

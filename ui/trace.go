@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -59,8 +60,14 @@ func (tr *tracer) filter(f ladder.Filter) {
 
 func (m *model) onRows(rows []ladder.Row) {
 	for _, r := range rows {
+		if name, details := r.Name(); r.Format() != explain.SIP && len(m.calls.live) > 1 { // nothing in it names the call
+			if i := slices.IndexFunc(m.calls.live, func(c *call) bool { return m.dialogOf(c) == r.CallID }); i >= 0 && r.CallID != "" {
+				r.Label = name + "  " + dotted(m.calls.live[i].whom(), details)
+			}
+		}
 		m.trace.Add(r)
-		if r.Format() == explain.RTP { // the call pane shows speech and its reports
+		// The call pane shows speech and its reports, and keep-alives would stir an idle screen.
+		if r.Format() == explain.RTP || r.Label == "OPTIONS" || strings.HasSuffix(r.Label, "  OPTIONS") {
 			continue
 		}
 		kind := received
@@ -71,8 +78,16 @@ func (m *model) onRows(rows []ladder.Row) {
 	}
 }
 
+// dialogOf returns a call's Call-ID, or "". No event has it, but the trace does.
+func (m *model) dialogOf(c *call) string {
+	if c.dialog == "" {
+		c.dialog = m.trace.CallAt(c.began, cmp.Or(c.Group, c.incoming.From, strings.Join(c.targets[:min(1, len(c.targets))], "")))
+	}
+	return c.dialog
+}
+
 func (m *model) traceCall(c *call) {
-	id := m.trace.CallAt(c.began)
+	id := m.dialogOf(c)
 	if id == "" {
 		m.done(errors.New("the trace no longer has the start of that call"))
 		return
@@ -136,14 +151,14 @@ func (tr *tracer) inView(lines int) []*ladder.Row {
 const (
 	timeLayout = "15:04:05.000"
 	lifeline   = len(">" + timeLayout + "! ")
-	arrowWidth = 28
+	arrowWidth = 30
 )
 
 func (m *model) tracePane(top, width, height int) []string {
 	t, tr := m.theme, &m.trace
 	f := tr.Filter()
 	box := draw.Box{
-		Title:  t.strong.Render("Trace") + " " + dotted("", scenario.Flag(f.CallID != "", "one call"), scenario.Flag(f.Words != "", "/"+draw.Inert(f.Words))),
+		Title:  t.strong.Render("Trace") + " " + dotted(scenario.Flag(f.CallID != "", "one call"), scenario.Flag(f.Words != "", "/"+draw.Inert(f.Words))),
 		Note:   t.good.Render("live"),
 		Border: t.dim,
 	}
@@ -153,7 +168,7 @@ func (m *model) tracePane(top, width, height int) []string {
 	}
 	const server = "server"
 	names := draw.Fit("", lifeline) + t.strong.Render(draw.Spread(m.name, server, arrowWidth+2))
-	box.Lines = []string{names + t.dim.Render("  ── SIP  ╌╌ floor  ══ speech")}
+	box.Lines = []string{names + t.dim.Render(" ── SIP  ╌╌ floor  ══ speech")}
 	rows := tr.inView(height - draw.FrameHeight - 1)
 	for _, r := range rows {
 		box.Lines = append(box.Lines, m.rungLine(r, tr.cursor != nil && r == tr.row()))
@@ -183,25 +198,25 @@ func (m *model) rungLine(r *ladder.Row, chosen bool) string {
 	case r.Format() == "":
 		return lead + t.dim.Render("• ") + r.Label
 	}
-	shaft, from, to := "─", "├", "┤"
+	shaft := "─"
 	switch {
 	case r.Burst.Packets > 0:
-		shaft, from, to = "═", "╞", "╡"
+		shaft = "═"
 	case r.Format() != explain.SIP:
 		shaft = "╌"
 	}
 	name, details := r.Name()
-	if fitted := draw.Cut(name, arrowWidth-5); fitted != name {
+	if fitted := draw.Cut(name, arrowWidth-4); fitted != name {
 		name, details = fitted, dotted(name, details)
 	}
 	left := (arrowWidth - draw.Width(name) - 2) / 2
 	right := arrowWidth - draw.Width(name) - 2 - left
-	style, before, after := t.good, "│◀"+strings.Repeat(shaft, left-1), strings.Repeat(shaft, right)+to
+	style, before, after := t.good, "◀"+strings.Repeat(shaft, left-1), strings.Repeat(shaft, right)
 	if r.Outbound {
-		style, before, after = t.key, from+strings.Repeat(shaft, left), strings.Repeat(shaft, right-1)+"▶│"
+		style, before, after = t.key, strings.Repeat(shaft, left), strings.Repeat(shaft, right-1)+"▶"
 	}
 	if r.Format() == explain.SIP {
 		name = t.strong.Render(name)
 	}
-	return lead + style.Render(before) + " " + name + " " + style.Render(after) + "  " + t.dim.Render(details)
+	return lead + t.dim.Render("│") + style.Render(before) + " " + name + " " + style.Render(after) + t.dim.Render("│ "+details)
 }

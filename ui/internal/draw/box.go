@@ -59,5 +59,5 @@ func Beside(left, right []string) []string {
 // Meter draws a level from 0 to 1 as a bar of so many cells.
 func Meter(level float64, cells int, on, off lipgloss.Style) string {
 	lit := min(max(int(math.Round(level*float64(cells))), 0), cells)
-	return on.Render(strings.Repeat("▮", lit)) + off.Render(strings.Repeat("▯", cells-lit))
+	return on.Render(strings.Repeat("▮", lit)) + off.Render(strings.Repeat("·", cells-lit))
 }

@@ -23,8 +23,8 @@ func Inert(s string) string {
 
 // The screen's own symbols, and what stands for each in ASCII.
 const (
-	symbols = "─│╭╮╰╯▮▯▶◀→↑↓↕·…×←├┤═╞╡╌●•▁▂▃▄▅▆▇█"
-	plain   = "-|++++#.><>^v#-~x<||=||.**_.-=+*%#"
+	symbols = "─│╭╮╰╯▮▶◀→↑↓↕·…×←═╌●•▁▂▃▄▅▆▇█"
+	plain   = "-|++++#><>^v#-~x<=.**_.-=+*%#"
 )
 
 // ASCII redraws styled text in ASCII, cell for cell. What has no likeness there

@@ -25,7 +25,6 @@ type Row struct {
 	Findings int  // of the checker
 	State    bool // a note of a state machine's transition
 
-	number   int // in order of arrival
 	hasWords bool
 }
 
@@ -45,9 +44,6 @@ func (r *Row) Name() (name, details string) {
 	return name, details
 }
 
-// Number counts the rows in the order in which they were added.
-func (r *Row) Number() int { return r.number }
-
 func (r *Row) size() int { return len(r.Data) + len(r.Clear) + len(r.Label) }
 
 // Filter says which rows are shown. Its zero value shows all.
@@ -61,7 +57,6 @@ type Filter struct {
 type Ladder struct {
 	rows   []*Row
 	size   int
-	added  int
 	filter Filter
 	shown  []*Row
 	stale  bool // shown is
@@ -76,8 +71,7 @@ func (l *Ladder) Add(r Row) {
 			return
 		}
 	}
-	l.added++
-	r.number, r.hasWords = l.added, r.has(l.filter.Words)
+	r.hasWords = r.has(l.filter.Words)
 	at := len(l.rows)
 	for at > 0 && l.rows[at-1].Time.After(r.Time) {
 		at--
@@ -167,13 +161,14 @@ func (l *Ladder) sessionOf(refer int) string {
 	return l.rows[refer].CallID
 }
 
-// CallAt returns the Call-ID of the call that began nearest to a time, or "" if
-// the ladder has none within five seconds of it.
-func (l *Ladder) CallAt(began time.Time) (callID string) {
+// CallAt returns the Call-ID of the call with a user or group that began nearest
+// to a time, or "" if the ladder has none within five seconds of it.
+func (l *Ladder) CallAt(began time.Time, with string) (callID string) {
 	nearest := 5 * time.Second
 	for _, r := range l.rows {
 		name, _ := r.Name()
-		if apart := r.Time.Sub(began).Abs(); apart < nearest && slices.Contains([]string{"INVITE", "re-INVITE", "REFER", "Connect"}, name) {
+		begins := slices.Contains([]string{"INVITE", "re-INVITE", "REFER", "Connect"}, name)
+		if apart := r.Time.Sub(began).Abs(); apart < nearest && begins && r.Matches(with) {
 			callID, nearest = r.CallID, apart
 		}
 	}

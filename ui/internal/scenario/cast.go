@@ -71,7 +71,7 @@ func newCast(user string, steps []*step) *cast {
 		}
 	}
 	for name, g := range c.groups {
-		if g.members == nil && !g.chat {
+		if g.members == nil {
 			c.add(name, standIn)
 		}
 	}

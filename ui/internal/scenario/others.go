@@ -44,14 +44,10 @@ func (w *writer) await(s seat, event string) {
 	w.line(s.user, "expect", event, fmt.Sprint("call=", s.number))
 }
 
-// actIn writes a user's command for a call, which the user joins if need be.
+// actIn writes a user's command for a call.
 func (w *writer) actIn(c *call, name string, words ...string) {
 	user := labName(name)
-	switch i := c.seatOf(user); {
-	case i < 0 && c.Group != "":
-		w.act(user, "group", labName(c.Group))
-		w.await(w.sit(c, user), "call.established")
-	case i >= 0 && w.busyElsewhere(c, user):
+	if i := c.seatOf(user); i >= 0 && w.busyElsewhere(c, user) {
 		w.act(user, "select", fmt.Sprint(c.seats[i].number))
 	}
 	w.act(user, words...)
@@ -117,13 +113,20 @@ func (w *writer) connect(c *call, peer string) {
 		return
 	}
 	switch {
-	case c.Type == client.Prearranged || c.Group != "" && (c.Emergency || c.ImminentPeril):
+	case c.Type == client.Prearranged || c.Group != "" && (c.Emergency || c.ImminentPeril): // the lab invites them
 		for _, member := range w.cast.groups[labName(c.Group)].members {
 			if c.seatOf(member) < 0 {
 				w.sit(c, member)
 			}
 		}
-	case c.outgoing && c.Group == "" && len(c.seats) > 0:
+	case c.Group != "":
+		for _, member := range w.cast.groups[labName(c.Group)].members {
+			if c.seatOf(member) < 0 {
+				w.line(member, "group", labName(c.Group))
+				w.sit(c, member)
+			}
+		}
+	case c.outgoing && len(c.seats) > 0:
 		winner := c.seats[max(0, c.seatOf(labName(peer)))]
 		c.seats, c.peer = []seat{winner}, winner.user
 		w.await(winner, "call.incoming")
@@ -164,6 +167,9 @@ func (w *writer) alert(e client.Alert) {
 
 // passFloor gives the floor to another user, or with "" takes it from the one who has it.
 func (w *writer) passFloor(c *call, to string) {
+	if w.cast != nil && c.seatOf(labName(to)) < 0 { // the server did not say who
+		to = ""
+	}
 	if w.cast != nil && to != c.talker {
 		if c.talker != "" {
 			w.actIn(c, c.talker, "release")
@@ -188,7 +194,7 @@ func (w *writer) hangUp(c *call, e client.CallEnded) (alike bool) {
 			w.act(s.user, "reject")
 		}
 		return len(c.seats) == 1
-	case c.Group == "" && (!c.outgoing || c.connected):
+	case c.Group == "" && (!c.outgoing || c.connected) && len(c.seats) > 0:
 		w.actIn(c, c.seats[0].user, "hangup")
 		return e.Reason == client.RemoteHungUp || e.Reason == client.Cancelled
 	case c.Broadcast && !c.outgoing && c.connected: // its end came with the release of the floor

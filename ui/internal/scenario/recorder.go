@@ -1,9 +1,9 @@
 // Package scenario writes down what a user does by hand as a script that
 // replays. Give a [Recorder] the commands and the client's events, in order.
 //
-// The user's commands become lines, and the main events expectations (write.go).
-// For a script with its own lab, what the other users must have done is worked
-// out from the events (cast.go).
+// The user's commands become lines (write.go), and the main events expectations
+// (events.go). For a script with its own lab, who the other users are (cast.go)
+// and what they must have done (others.go) is worked out from the events.
 package scenario
 
 import (

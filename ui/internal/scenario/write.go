@@ -1,7 +1,6 @@
 package scenario
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -51,11 +50,18 @@ func (r *Recorder) Script(user string, lab bool) (string, error) {
 	if lab {
 		w.cast, w.user = newCast(user, r.steps), labName(user)
 	}
+	var held []*step // typed lines that wait for a call to connect, which they would hold up
 	for _, s := range r.steps {
-		if w.now = s.at; s.event != nil {
+		switch w.now = s.at; {
+		case s.event != nil:
 			w.event(s.event)
-		} else {
+		case w.connecting() && slices.Contains([]string{"talk", "emergency", "peril", "refresh"}, s.words[0]):
+			held = append(held, s)
+		default:
 			w.command(s)
+		}
+		for ; len(held) > 0 && !w.connecting(); held = held[1:] {
+			w.command(held[0])
 		}
 	}
 	if len(w.lines) == 0 {
@@ -68,6 +74,15 @@ func (r *Recorder) Script(user string, lab bool) (string, error) {
 		head = append(head, "set user.answer_mode manual")
 	}
 	return strings.Join(slices.Concat(head, w.lines), "\n") + "\n", nil
+}
+
+func (w *writer) connecting() bool {
+	for _, c := range w.calls {
+		if c.outgoing && !c.connected {
+			return true
+		}
+	}
+	return false
 }
 
 // line writes a line of a user. Without a lab, no user is named.
@@ -152,113 +167,4 @@ func (w *writer) command(s *step) {
 // nonEmpty drops the flags that were left out. A typed line keeps its spacing.
 func nonEmpty(words []string, drop bool) []string {
 	return slices.DeleteFunc(words, func(word string) bool { return drop && word == "" })
-}
-
-func (w *writer) begin(info client.CallInfo) *call {
-	w.count++
-	return &call{CallInfo: info, number: w.count}
-}
-
-func (w *writer) event(e client.Event) {
-	switch e := e.(type) {
-	case client.CallOutgoing:
-		c := w.begin(e.CallInfo)
-		c.outgoing, w.calls[e.Call] = true, c
-		w.invite(c, e.Targets)
-	case client.CallIncoming:
-		c := w.begin(e.CallInfo)
-		c.peer, w.rang = e.From, w.rang || e.Commencement == "manual"
-		w.callIn(c, e)
-		w.calls[e.Call] = c
-		w.expect(e, c, w.field("from", e.From), w.field("group", e.Group), Flag(e.Emergency, "emergency=true"))
-		if e.Commencement == "auto" && w.cast == nil && e.Group == "" {
-			w.line(w.user, "answer") // the answer mode may have been changed on the screen
-		}
-	case client.SessionEstablished:
-		w.expect(e, nil)
-	case client.Alert:
-		if e.Group != "" {
-			w.alert(e)
-			w.expect(e, nil, w.field("group", e.Group), w.field("from", e.From), fmt.Sprint("active=", e.Active))
-		}
-	case client.CallEstablished:
-		w.inCall(e.Call, func(c *call) {
-			w.connect(c, e.Peer)
-			c.connected, c.CallInfo, c.peer = true, e.CallInfo, cmp.Or(c.peer, e.Peer)
-			w.expect(e, c, w.field("peer", e.Peer), Flag(e.Encrypted, "encrypted=true"))
-		})
-	case client.CallUpdated:
-		w.inCall(e.Call, func(c *call) {
-			if changed := e.Emergency != c.Emergency || e.ImminentPeril != c.ImminentPeril; changed && w.update(c, e) {
-				w.expect(e, c, fmt.Sprint("emergency=", e.Emergency), Flag(c.Group != "", fmt.Sprint("imminent_peril=", e.ImminentPeril)))
-			}
-			c.CallInfo = e.CallInfo
-		})
-	case client.CallEnded:
-		w.end(e)
-	default:
-		w.floorEvent(e)
-	}
-}
-
-func (w *writer) inCall(id client.CallID, do func(*call)) {
-	if c := w.calls[id]; c != nil {
-		do(c)
-	}
-}
-
-func (w *writer) end(e client.CallEnded) {
-	c := w.calls[e.Call]
-	if c == nil { // refused unasked, but it has taken a number
-		if w.cast == nil {
-			w.count++
-		}
-		return
-	}
-	alike := w.hangUp(c, e)
-	w.expect(e, c, Flag(alike, "reason="+string(e.Reason)))
-	w.disperse(c)
-	delete(w.calls, e.Call)
-}
-
-func (w *writer) floorEvent(e client.Event) {
-	switch e := e.(type) {
-	case client.FloorGranted:
-		w.inCall(e.Call, func(c *call) {
-			w.passFloor(c, "")
-			w.expect(e, c)
-			c.talking = true
-		})
-	case client.FloorDenied:
-		w.inCall(e.Call, func(c *call) { w.refuseFloor(c, e) })
-	case client.FloorRevoked:
-		w.inCall(e.Call, func(c *call) { w.refuseFloor(c, e) })
-	case client.FloorIdle:
-		w.inCall(e.Call, func(c *call) {
-			w.passFloor(c, "")
-			c.talking = false
-		})
-	case client.FloorTaken:
-		w.inCall(e.Call, func(c *call) {
-			w.passFloor(c, cmp.Or(e.By, c.peer))
-			c.talking = false
-		})
-	case client.SpeechHeard:
-		// Who talks in a live group, and when, will not be the same again.
-		w.inCall(e.Call, func(c *call) {
-			if w.cast == nil && c.Group == "" || c.talker != "" && c.talker == e.From && w.cast != nil {
-				w.expect(e, c, w.field("from", e.From))
-			}
-		})
-	}
-}
-
-// refuseFloor lets the user give way in a lab, which need not refuse as the server did.
-func (w *writer) refuseFloor(c *call, e client.Event) {
-	if w.cast == nil {
-		w.expect(e, c)
-	} else {
-		w.command(&step{call: c.Call, words: []string{"release"}})
-	}
-	c.talking = false
 }
