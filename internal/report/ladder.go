@@ -78,7 +78,8 @@ func newLadder(entries []trace.Entry, room *int) ladder {
 
 // kindOf returns a class of style.css.
 func kindOf(r trace.Rung) string {
-	if r.Protocol == wire.SIP && r.Label >= "4" && r.Label < "7" {
+	challenge := strings.HasPrefix(r.Label, "401") || strings.HasPrefix(r.Label, "407")
+	if r.Protocol == wire.SIP && r.Label >= "4" && r.Label < "7" && !challenge {
 		return "refusal"
 	}
 	return cmp.Or(string(r.Protocol), "note")
