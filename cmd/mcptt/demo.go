@@ -29,7 +29,7 @@ func newDemoCommand() *cobra.Command {
 answer and talk. With no terminal it prints a captioned tour instead.
 
 With a NAME it plays that built-in scenario, on the screen if there is a
-terminal. Several names, --all, --json and --junit print text, as --headless does.`,
+terminal. Several names, --all, --json, --junit and --report imply --headless.`,
 		Example: `  mcptt demo
   mcptt demo --list
   mcptt demo first-to-answer
@@ -47,14 +47,14 @@ terminal. Several names, --all, --json and --junit print text, as --headless doe
 }
 
 func (f *demoFlags) run(cmd *cobra.Command, names []string) error {
-	onScreenNow := onTerminal() && !f.headless && !f.json && f.junit == ""
+	onScreenNow := onTerminal() && !f.headless && !f.json && f.junit == "" && f.report == ""
 	switch {
 	case (f.all || f.list) && len(names) > 0:
 		return usageError(cmd, errors.New("--all and --list take no scenario names"))
 	case f.source && len(names) != 1:
 		return usageError(cmd, errors.New("--source takes the name of one scenario"))
 	case (f.list || f.source) && f.output != output{}:
-		return usageError(cmd, errors.New("--list and --source play nothing, so they take no --json, --junit or --pcap"))
+		return usageError(cmd, errors.New("--list and --source play nothing, so they take no output flags"))
 	case f.list:
 		return failed(listScenarios(cmd.OutOrStdout()))
 	case onScreenNow && !f.all && len(names) == 0:

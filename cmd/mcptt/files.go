@@ -26,9 +26,9 @@ func checkOutput(flag, path string, inUse []string) error {
 	return nil
 }
 
-// newReport creates the file of --junit, or returns nil if there is none.
-func newReport(path string, inUse []string) (*os.File, error) {
-	if err := checkOutput("--junit", path, inUse); err != nil || path == "" {
+// newReport creates the file of a report's flag, or returns nil if there is none.
+func newReport(flag, path string, inUse []string) (*os.File, error) {
+	if err := checkOutput(flag, path, inUse); err != nil || path == "" {
 		return nil, err
 	}
 	file, err := os.Create(path)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -26,25 +27,31 @@ const atOnce = 6
 
 // output holds the flags that run and demo share.
 type output struct {
-	json        bool
-	junit, pcap string
+	json                bool
+	junit, report, pcap string
 }
 
 func (o *output) addFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&o.json, "json", false, "print each event as a JSON object on one line; verdicts go to standard error")
 	cmd.Flags().StringVar(&o.junit, "junit", "", "write a JUnit XML report to `FILE`")
+	cmd.Flags().StringVar(&o.report, "report", "", "write an HTML report, with ladder diagrams and latencies, to `FILE`")
 	cmd.Flags().StringVar(&o.pcap, "pcap", "", "write the users' packets to `FILE`, as pcapng")
 }
 
 // play runs scripts and reports on them. The files named in inputs are safe
 // from being overwritten.
 func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, inputs ...string) error {
-	report, err := newReport(o.junit, inputs)
+	junit, err := newReport("--junit", o.junit, inputs)
 	if err != nil {
 		return err
 	}
-	defer report.Close()
-	packets, err := newCapture(o.pcap, append(inputs, o.junit))
+	defer junit.Close()
+	page, err := newReport("--report", o.report, append(inputs, o.junit))
+	if err != nil {
+		return err
+	}
+	defer page.Close()
+	packets, err := newCapture(o.pcap, append(inputs, o.junit, o.report))
 	if err != nil {
 		return err
 	}
@@ -54,7 +61,7 @@ func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, 
 	ctx, stdout.broken = context.WithCancel(ctx)
 	defer stdout.broken()
 
-	opts := script.Options{Reporter: script.NewText(stdout, cmd.ErrOrStderr())}
+	opts := script.Options{Reporter: script.NewText(stdout, cmd.ErrOrStderr()), Trace: page != nil}
 	verdicts := io.Writer(stdout)
 	if o.json {
 		verdicts = cmd.ErrOrStderr()
@@ -65,12 +72,16 @@ func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, 
 	if packets.tap != nil {
 		opts.Tap = func(_ string, p client.Packet) { packets.tap(p) }
 	}
+	began := time.Now()
 	results, err := runScripts(ctx, scripts, how, opts)
 	if len(scripts) > 1 {
 		fmt.Fprintln(verdicts, tally(results, len(scripts)))
 	}
-	if report != nil {
-		err = errors.Join(err, script.WriteJUnit(report, results), report.Close())
+	if junit != nil {
+		err = errors.Join(err, script.WriteJUnit(junit, results), junit.Close())
+	}
+	if page != nil {
+		err = errors.Join(err, script.WriteHTML(page, began, results), page.Close())
 	}
 	if err = errors.Join(err, packets.close(), stdout.err); err != nil {
 		return failed(err)

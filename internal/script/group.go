@@ -51,8 +51,9 @@ func parseAffiliate(p *parser, args []string) (action, error) {
 	if len(args) == 0 {
 		return nil, errUsage
 	}
-	on, err := true, error(nil)
+	on := true
 	if len(args) > 1 {
+		var err error
 		if on, err = onOff(args[1:]); err != nil {
 			return nil, err
 		}

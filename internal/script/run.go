@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/internal/trace"
 	"github.com/mcptt/mcptt/internal/wire/text"
 )
 
@@ -20,6 +21,8 @@ type Options struct {
 	Reporter Reporter
 	// Tap sees each user's packets, under the rules of client.Options.Tap.
 	Tap func(user string, p client.Packet)
+	// Trace keeps the users' messages in the Result.
+	Trace bool
 	// Attach is given each user's client before it starts, for a screen to
 	// follow. The run closes the client.
 	Attach func(user string, c *client.Client)
@@ -46,6 +49,7 @@ type Result struct {
 	Skipped  error // why it passed without being run, if it did
 	Duration time.Duration
 	Log      []Record
+	Trace    []trace.Entry // with Options.Trace
 }
 
 // Verdict is the outcome in one line, without the cause of a failure.
@@ -72,14 +76,16 @@ func Run(ctx context.Context, s *Script, opts Options) Result {
 		result.Skipped = cmp.Or(result.Skipped, codec.Available())
 	}
 	if result.Skipped == nil {
-		r := &run{script: s, opts: opts, consoles: map[*user]*Console{}}
+		r := &run{script: s, opts: opts, consoles: map[*user]*Console{}, trace: trace.NewLog()}
 		result.Status, result.Err = r.play(ctx)
 		if result.Err != nil && ctx.Err() != nil {
 			result.Status, result.Err = Failed, errors.New("interrupted")
 		}
 		r.stage.close()
 		r.followers.Wait()
-		result.Log = r.log
+		if result.Log = r.log; opts.Trace {
+			result.Trace = r.trace.Since(0)
+		}
 	}
 	result.Duration = time.Since(start)
 	if opts.Reporter != nil {
@@ -138,6 +144,7 @@ type run struct {
 	stage     stage
 	consoles  map[*user]*Console
 	followers sync.WaitGroup
+	trace     *trace.Log
 
 	mu  sync.Mutex // guards log and the reporter
 	log []Record
@@ -175,11 +182,7 @@ func (r *run) build() error {
 	}
 	r.consoles[nil] = &Console{lab: r.stage.lab, report: r.report}
 	for _, u := range r.script.users {
-		var opts client.Options
-		if r.opts.Tap != nil {
-			opts.Tap = func(p client.Packet) { r.opts.Tap(u.name, p) }
-		}
-		c, err := r.stage.newClient(u, opts)
+		c, err := r.stage.newClient(u, client.Options{Tap: func(p client.Packet) { r.tap(u.name, p) }})
 		if err != nil {
 			return fmt.Errorf("%s: %w", u.name, err)
 		}
@@ -219,6 +222,15 @@ func (r *run) execute(ctx context.Context, s step) error {
 	return fmt.Errorf("%s: %s: %w", console.name, s.text, err)
 }
 
+func (r *run) tap(user string, p client.Packet) {
+	if r.opts.Tap != nil {
+		r.opts.Tap(user, p)
+	}
+	if r.opts.Trace {
+		r.trace.Tap(p)
+	}
+}
+
 func (r *run) hold(ctx context.Context) error {
 	if r.opts.Hold == nil {
 		return ctx.Err()
@@ -233,6 +245,11 @@ func (r *run) report(record Record) {
 		r.log = r.log[1:]
 	}
 	r.log = append(r.log, record)
+	if state, ok := record.Event.(client.State); ok {
+		r.trace.Note(record.Time, record.User+": "+state.To)
+	} else if record.Command != "" {
+		r.trace.Note(record.Time, record.User+" > "+record.Command)
+	}
 	if r.opts.Reporter != nil {
 		r.opts.Reporter.Record(record)
 	}
