@@ -60,6 +60,8 @@ func (c *Client) authorisationFailure(response *sipua.Response) *StepError {
 	}
 	remedy := "check user.access_token and sip.participating_psi"
 	switch {
+	case response.Status == 407:
+		remedy = "its proxy takes our credentials for REGISTER only; it must let a user PUBLISH to sip.participating_psi"
 	case warning.Has(warningsOf(response.Message), warning.AuthenticationFailed):
 		remedy = "check security.server_id, or set security.protect_floor = false"
 	case c.cfg.SIP.Authorise == config.AuthoriseByRegister:

@@ -74,6 +74,7 @@ type Endpoint struct {
 	public  netip.AddrPort
 	route   []string
 	usage   usage
+	orphans []*exchange // INVITEs that may ring on, though their flow was lost
 
 	outgoing      map[string]*exchange // by branch and method
 	incoming      map[string]*Incoming // by transaction key

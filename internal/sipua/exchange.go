@@ -3,6 +3,7 @@ package sipua
 import (
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"strconv"
 	"strings"
@@ -73,6 +74,8 @@ type exchange struct {
 
 	flow     Flow // as used
 	branch   string
+	sentBy   netip.AddrPort // in the Via, which a CANCEL repeats
+	heard    bool           // a provisional response has come
 	cseq     uint32
 	tx       *sip.ClientTx
 	finished bool
@@ -81,7 +84,7 @@ type exchange struct {
 
 func (x *exchange) start() {
 	x.path.cseq++
-	x.cseq, x.branch, x.flow = x.path.cseq, sip.RFC3261BranchMagicCookie+NewToken(), x.wanted
+	x.cseq, x.branch, x.flow, x.sentBy = x.path.cseq, sip.RFC3261BranchMagicCookie+NewToken(), x.wanted, x.e.sentBy(x.wanted)
 	if x.started != nil {
 		x.started(x)
 	}
@@ -97,7 +100,7 @@ func (x *exchange) start() {
 // retry makes the request again in a new transaction.
 func (x *exchange) retry() {
 	next := *x
-	next.finished = false
+	next.finished, next.heard = false, false
 	next.start()
 }
 
@@ -114,7 +117,7 @@ func (x *exchange) request() (*sip.Request, error) {
 		hops = "0"
 	}
 	m := Message{}.
-		With("Via", fmt.Sprintf("SIP/2.0/%s %s;branch=%s;rport", x.flow.Transport(), withoutZone(x.e.sentBy(x.flow)), x.branch)).
+		With("Via", fmt.Sprintf("SIP/2.0/%s %s;branch=%s;rport", x.flow.Transport(), withoutZone(x.sentBy), x.branch)).
 		With("Max-Forwards", hops)
 	for _, route := range p.routes {
 		m = m.With("Route", route)
@@ -133,7 +136,7 @@ func (x *exchange) transact(req *sip.Request, err error) {
 		x.tx = sip.NewClientTx(x.key(), req, flowConn{e.transport(), x.flow}, e.quiet)
 		x.tx.OnTerminate(func(_ string, err error) { e.loop.Post(func() { x.terminated(err) }) })
 		if err = x.tx.Init(); err != nil {
-			err = fmt.Errorf("cannot send to %s: %w", x.flow, err)
+			err = x.cannotSend(err)
 		}
 	}
 	if err != nil {
@@ -166,7 +169,7 @@ func (x *exchange) receive(res *sip.Response) {
 	switch {
 	case r.Status < 100 || r.Status > 699 || x.silenced:
 	case !x.finished:
-		x.finished = r.Status >= 200
+		x.heard, x.finished = true, r.Status >= 200
 		x.tx.Receive(res)
 		if x.answerChallenge(r) {
 			x.retry()
@@ -200,10 +203,26 @@ func (x *exchange) terminated(err error) {
 	switch {
 	case x.finished:
 	case errors.Is(err, sip.ErrTransactionTransport):
-		x.fail(503, fmt.Errorf("cannot send to %s: %w", x.flow, err))
+		x.fail(503, x.cannotSend(err))
 	default:
 		x.timeOut()
 	}
+}
+
+func (x *exchange) cannotSend(err error) error {
+	if op, ok := errors.AsType[*net.OpError](err); ok {
+		err = rootCause(op)
+	}
+	return fmt.Errorf("cannot send to %s: %w", x.flow, err)
+}
+
+// cancel withdraws an INVITE (RFC 3261 9.1).
+func (x *exchange) cancel() {
+	cancel := &exchange{
+		e: x.e, path: x.path, method: "CANCEL", wanted: x.flow, handle: func(*Response) {},
+		flow: x.flow, branch: x.branch, sentBy: x.sentBy, cseq: x.cseq,
+	}
+	cancel.transact(cancel.request())
 }
 
 func (x *exchange) timeOut() { x.fail(408, fmt.Errorf("no response from %s", x.flow)) }

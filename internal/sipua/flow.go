@@ -1,12 +1,9 @@
 package sipua
 
 import (
-	"crypto/tls"
-	"errors"
 	"fmt"
 	"net/netip"
 	"strings"
-	"time"
 
 	"github.com/mcptt/mcptt/internal/wire/field"
 )
@@ -74,6 +71,9 @@ func (e *Endpoint) URI(user string, flow Flow) string {
 // as a NAT's. The zero value restores our own.
 func (e *Endpoint) SetPublicAddr(addr netip.AddrPort) { e.public = addr }
 
+// BehindNAT reports whether a neighbour has seen us at another IP address than our own.
+func (e *Endpoint) BehindNAT() bool { return e.public.IsValid() && e.public.Addr() != e.Addr().Addr() }
+
 // recontact makes a Contact of ours again, for the present address and a flow.
 func (e *Endpoint) recontact(contact string, flow Flow) string {
 	old := field.URI(contact)
@@ -87,70 +87,3 @@ func (e *Endpoint) recontact(contact string, flow Flow) string {
 // SetRoute gives the Route headers for requests outside dialogs that have none
 // of their own, but for REGISTER (RFC 3608 6.1).
 func (e *Endpoint) SetRoute(routes []string) { e.route = routes }
-
-// Connect opens the connection of a TCP or TLS flow, unless it is open, and
-// waits longer for it than a request would. done gets the state of a TLS one.
-func (e *Endpoint) Connect(flow Flow, done func(*tls.ConnectionState, error)) {
-	e.transport().connect(flow, func(state *tls.ConnectionState, err error) {
-		e.loop.Post(func() { done(state, err) })
-	})
-}
-
-// Drop gives a flow up for dead: it closes its connection, if it has one, and
-// fails the requests under way on it. The next request starts afresh.
-func (e *Endpoint) Drop(flow Flow) {
-	// A UDP flow may have a connection beside it, for large requests.
-	stream := Flow{TCP: true, TLS: flow.TLS, Remote: flow.Remote}
-	e.transport().drop(stream)
-	err := fmt.Errorf("the way to %s is lost", flow)
-	for _, x := range e.underWay(func(f Flow) bool { return f == flow || f == stream }) {
-		x.abandon()
-		e.loop.Post(func() { x.fail(503, err) })
-	}
-}
-
-// Reroute is for an endpoint with one neighbour, after an outage. Its leases
-// and dialogs take the flow and the present Contact. Each dialog is refreshed,
-// which ends those that the peer has forgotten.
-func (e *Endpoint) Reroute(flow Flow) {
-	for l := range e.leases {
-		if l.move(flow) && l.subscribes() {
-			l.Pause()
-			l.restart()
-			l.retry()
-		}
-	}
-	for _, d := range e.dialogs {
-		d.Flow, d.contact = flow, e.recontact(d.contact, flow)
-		if d.confirmed && !d.ended {
-			d.refresh(0)
-		}
-	}
-}
-
-func (e *Endpoint) underWay(on func(Flow) bool) (found []*exchange) {
-	for _, x := range e.outgoing {
-		if on(x.flow) && !x.finished {
-			found = append(found, x)
-		}
-	}
-	return found
-}
-
-func (e *Endpoint) flowLost(flow Flow, err error) {
-	refused := errors.Is(err, errNoConnection)
-	if refused {
-		e.noTCP[flow.Remote] = time.Now()
-	}
-	for _, x := range e.underWay(func(f Flow) bool { return f == flow }) {
-		x.abandon()
-		if refused && x.flow != x.wanted {
-			x.retry()
-		} else {
-			x.fail(503, err)
-		}
-	}
-	if e.opts.OnFlowLost != nil {
-		e.opts.OnFlowLost(flow, err)
-	}
-}

@@ -182,7 +182,7 @@ func (inv *Invitation) acknowledge(d *Dialog) {
 	x := inv.current
 	ack := exchange{
 		e: inv.e, path: d.path, method: "ACK", credentials: x.credentials,
-		flow: x.flow, branch: sip.RFC3261BranchMagicCookie + NewToken(), cseq: x.cseq,
+		flow: x.flow, branch: sip.RFC3261BranchMagicCookie + NewToken(), sentBy: x.sentBy, cseq: x.cseq,
 	}
 	// An ACK that cannot be made or sent is as a lost one: the peer gives up.
 	req, err := ack.request()
@@ -234,12 +234,7 @@ func (inv *Invitation) Cancel() {
 }
 
 func (inv *Invitation) sendCancel() {
-	x := inv.current
-	cancel := &exchange{
-		e: inv.e, path: x.path, method: "CANCEL", wanted: x.flow, handle: func(*Response) {},
-		flow: x.flow, branch: x.branch, cseq: x.cseq,
-	}
-	cancel.transact(cancel.request())
+	inv.current.cancel()
 	inv.limitWait()
 }
 
