@@ -10,7 +10,7 @@ import (
 
 // Send sends a control message to the peer. One that cannot be protected is lost.
 func (p *Port) Send(m floor.Message) {
-	peer := p.peer.Load()
+	peer := p.aim(m)
 	m.SSRC = p.ssrc
 	if peer.FloorSSRC != 0 {
 		m.SSRC = peer.FloorSSRC
@@ -28,6 +28,12 @@ func (p *Port) Send(m floor.Message) {
 }
 
 func (p *Port) receiveControl(from netip.AddrPort, datagram []byte) {
+	if from != p.peer.Load().Floor {
+		p.hear(&p.latch.control, from)
+	}
+	if len(datagram) == 0 { // it only opens a NAT (RFC 6263 4.1)
+		return
+	}
 	packet := wire.Packet{Src: from, Data: datagram}
 	if context := p.config.Protection.context.Load(); context != nil {
 		packet.Clear, _ = context.Unprotect(datagram) // nil if refused

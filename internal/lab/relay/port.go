@@ -46,7 +46,8 @@ type Port struct {
 	config          PortConfig
 	speech, control *net.UDPConn
 	ssrc            uint32
-	peer            atomic.Pointer[Peer]
+	latch           latch
+	peer            atomic.Pointer[Peer] // as the latch has found it
 	member          atomic.Pointer[Member]
 	readers         sync.WaitGroup
 }
@@ -79,9 +80,6 @@ func (p *Port) FloorAddr() netip.AddrPort { return localAddr(p.control) }
 // SSRC returns the port's own SSRC for control messages.
 func (p *Port) SSRC() uint32 { return p.ssrc }
 
-// SetPeer says where the client is.
-func (p *Port) SetPeer(peer Peer) { p.peer.Store(&peer) }
-
 // Close closes the sockets and waits for their readers.
 func (p *Port) Close() {
 	p.speech.Close()
@@ -90,6 +88,9 @@ func (p *Port) Close() {
 }
 
 func (p *Port) receiveSpeech(from netip.AddrPort, packet []byte) {
+	if from != p.peer.Load().Speech {
+		p.hear(&p.latch.speech, from)
+	}
 	switch m := p.member.Load(); {
 	case m == nil:
 	case wire.IsRTCP(packet):
