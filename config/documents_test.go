@@ -109,6 +109,8 @@ func TestSampleDocuments(t *testing.T) {
 	})
 	equal(t, d.Initial, config.InitialConfig{
 		Domain: "example.org", KMS: "http://kms.example.org",
+		AuthEndpoint: "http://idms.example.org/auth", TokenEndpoint: "http://idms.example.org/token",
+		CMSRoot: "http://cms.example.org/xcap-root/", GMSRoot: "http://gms.example.org/xcap-root/",
 		T100: time.Second, T101: time.Second, T103: 4 * time.Second, T104: time.Second, T132: 2 * time.Second,
 	})
 	equal(t, d.Service, config.ServiceConfig{

@@ -55,10 +55,3 @@ func TestOptionsOverrulePresets(t *testing.T) {
 	c := saveAndLoad(t, load(t, bare+"[server]\nno_queueing = false\nbare_booleans = true\npreset = 'openmcx'"))
 	equal(t, c.Server.Deviations(), config.Deviations{BareBooleans: true, SinglePayloadType: true, FloorSSRC: true, NoImplicitRequest: true, XCAPVariants: true})
 }
-
-func TestSampleInitialConfigNamesTheServers(t *testing.T) {
-	initial := loadDocuments(t, config.DocumentPaths{InitialConfig: sample(t, "mcop-ue-init-config.xml")}).Initial
-	equal(t, []string{initial.AuthEndpoint, initial.TokenEndpoint, initial.CMSRoot, initial.GMSRoot}, []string{
-		"http://idms.example.org/auth", "http://idms.example.org/token", "http://cms.example.org/xcap-root/", "http://gms.example.org/xcap-root/",
-	})
-}

@@ -47,14 +47,36 @@ func readDocuments(paths []string) ([]document, error) {
 // Key sets of other users are passed over. A certificate with new keys replaces
 // an earlier call's, and the key sets issued under that are dropped.
 func (r *Ring) Load(documents ...[]byte) error {
-	parsed := make([]document, len(documents))
+	responses := make([]Response, len(documents))
 	for i, data := range documents {
-		var err error
-		if parsed[i], err = parseDocument(fmt.Sprintf("KMS response %d", i+1), data); err != nil {
-			return err
+		responses[i] = Response{fmt.Sprintf("KMS response %d", i+1), data}
+	}
+	return r.LoadResponses(responses...)
+}
+
+// Response is an init, keyprov or certcache response of a KMS.
+type Response struct {
+	Name string // what errors call it
+	Data []byte
+}
+
+// LoadResponses is [Ring.Load] for responses that have names.
+func (r *Ring) LoadResponses(responses ...Response) error {
+	documents, err := parseResponses(responses)
+	if err != nil {
+		return err
+	}
+	return r.load(documents)
+}
+
+func parseResponses(responses []Response) (documents []document, err error) {
+	documents = make([]document, len(responses))
+	for i, r := range responses {
+		if documents[i], err = parseDocument(text.Printable(r.Name), r.Data); err != nil {
+			return nil, err
 		}
 	}
-	return r.load(parsed)
+	return documents, nil
 }
 
 func parseDocument(name string, data []byte) (document, error) {

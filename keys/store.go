@@ -40,22 +40,13 @@ type Store struct{ dir, user string }
 // NewStore returns the store in a folder, which is made at the first Add.
 func NewStore(dir, user string) *Store { return &Store{dir, user} }
 
-// Response is an init, keyprov or certcache response of a KMS.
-type Response struct {
-	Name string // what errors call it
-	Data []byte
-}
-
 // Add validates responses in full, as [Ring.Load] describes, and stores what is
 // in them. A certificate with new keys for the user's KMS puts the earlier key
 // sets out of use. If a response is refused, nothing is stored.
 func (s *Store) Add(responses ...Response) error {
-	added := make([]document, len(responses))
-	for i, r := range responses {
-		var err error
-		if added[i], err = parseDocument(text.Printable(r.Name), r.Data); err != nil {
-			return err
-		}
+	added, err := parseResponses(responses)
+	if err != nil {
+		return err
 	}
 	if err := s.checkVersion(); err != nil {
 		return err

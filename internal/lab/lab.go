@@ -3,7 +3,8 @@
 // [Start] issues keys, documents and a configuration file for each user, and
 // serves them until [Lab.Close]. The parts are in the packages below: registrar
 // stands for the SIP core, participating and controlling are the two MCPTT
-// functions, gms delivers group keys, and relay and floorserver are the media plane.
+// functions, gms delivers group keys, web serves HTTPS, and
+// relay and floorserver are the media plane.
 // All signalling runs on one [sipua.Loop]; speech and floor control never wait for it.
 package lab
 
@@ -21,6 +22,7 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/gms"
 	"github.com/mcptt/mcptt/internal/lab/participating"
 	"github.com/mcptt/mcptt/internal/lab/registrar"
+	"github.com/mcptt/mcptt/internal/lab/web"
 	"github.com/mcptt/mcptt/internal/sipua"
 )
 
@@ -31,6 +33,7 @@ type Lab struct {
 	groups   account.Groups
 	loop     *sipua.Loop
 	endpoint *sipua.Endpoint
+	web      *web.Server // nil without Options.Web
 	close    sync.Once
 
 	// These belong to the loop.
@@ -51,6 +54,13 @@ func Start(opts Options) (*Lab, error) {
 	if l.groups, err = newGroups(opts, l.users); err != nil {
 		return nil, err
 	}
+	servers, files, err := l.newKeyServers(opts)
+	if err == nil {
+		err = l.startWeb(opts, addr.Addr(), servers)
+	}
+	if err != nil {
+		return nil, err
+	}
 	l.loop = sipua.NewLoop()
 	l.registrar = registrar.New(l.loop, l.users, opts.RegistrationLife)
 	l.endpoint, err = sipua.Listen(l.loop, sipua.Options{
@@ -61,6 +71,7 @@ func Start(opts Options) (*Lab, error) {
 		OnFlowLost: func(flow sipua.Flow, _ error) { l.registrar.Forget(flow) },
 	})
 	if err != nil {
+		l.stopWeb()
 		l.loop.Close()
 		return nil, fmt.Errorf("the lab %w; stop what uses that address, or choose another", err)
 	}
@@ -70,10 +81,10 @@ func Start(opts Options) (*Lab, error) {
 	l.gms = gms.New(l.loop, l.groups, l.controlling.Keyed)
 	l.participating = participating.New(participating.Config{
 		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
-		Controlling: l.controlling, GMS: l.gms, CancelWait: opts.CancelWait, Tap: opts.Tap,
+		Controlling: l.controlling, GMS: l.gms, Web: l.web, CancelWait: opts.CancelWait, Tap: opts.Tap,
 	})
 	l.registrar.Observer, l.controlling.Network = l.participating, l.participating
-	if err := l.provision(opts.Users); err != nil {
+	if err := l.provision(opts.Users, servers, files); err != nil {
 		_ = l.Close()
 		return nil, err
 	}
@@ -102,6 +113,7 @@ func (l *Lab) Close() error {
 				l.participating.Gone(user)
 			}
 		})
+		l.stopWeb()
 		l.endpoint.Close()
 		l.loop.Close()
 	})
@@ -115,14 +127,19 @@ func (l *Lab) Addr() netip.AddrPort { return l.endpoint.Addr() }
 func (l *Lab) Users() []string { return slices.Sorted(maps.Keys(l.users)) }
 
 // Deny takes a right from a user on the server alone. The client's copy of the
-// profile still has it, so the client asks and is refused.
+// profile still has it, so the client asks and is refused. Only a client that
+// fetched its profile from the lab is told.
 func (l *Lab) Deny(name string, right config.Right) error {
 	user, err := l.find(name)
 	if err == nil {
 		err = checkRight(right)
 	}
 	if err == nil {
-		l.loop.Do(func() { delete(user.Profile.Rights, right) })
+		l.loop.Do(func() {
+			if delete(user.Profile.Rights, right); l.web != nil {
+				l.web.Publish(web.Profile(user.Profile))
+			}
+		})
 	}
 	return err
 }

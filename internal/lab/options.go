@@ -32,6 +32,12 @@ type Options struct {
 	MinSE            time.Duration // the shortest session interval; by default any
 	RegistrationLife time.Duration // the longest registration; by default an hour
 
+	// Web also serves login, keys and documents over HTTPS, and writes a second
+	// configuration for each user that goes through them.
+	Web       bool
+	TokenLife time.Duration // of a login's access token; by default an hour
+	KeyPeriod time.Duration // by default 30 days; the lab's own keys last for two
+
 	Tap wire.Tap // sees the lab's SIP and floor control messages
 }
 
@@ -53,7 +59,7 @@ func (o *Options) complete() (netip.AddrPort, error) {
 	switch {
 	case o.Dir == "":
 		return netip.AddrPort{}, errors.New("the lab needs a folder for its users' files")
-	case min(o.TalkLimit, o.HangTime, o.CancelWait, o.MinSE, o.RegistrationLife) < 0:
+	case min(o.TalkLimit, o.HangTime, o.CancelWait, o.MinSE, o.RegistrationLife, o.TokenLife, o.KeyPeriod) < 0:
 		return netip.AddrPort{}, errors.New("a timer of the lab cannot be negative")
 	case len(o.Users) == 0:
 		o.Users = []User{{Name: "alice"}, {Name: "bob"}, {Name: "carol"}, {Name: "dave"}}
@@ -61,6 +67,7 @@ func (o *Options) complete() (netip.AddrPort, error) {
 			o.Groups = DefaultGroups()
 		}
 	}
+	o.KeyPeriod = cmp.Or(o.KeyPeriod, 30*24*time.Hour)
 	o.CancelWait = cmp.Or(o.CancelWait, 4*time.Second)
 	o.RegistrationLife = max(cmp.Or(o.RegistrationLife, time.Hour), time.Second)
 	if err := checkUsers(o.Users); err != nil {

@@ -32,23 +32,46 @@ const (
 // ConfigPath returns the configuration file of a user.
 func (l *Lab) ConfigPath(name string) string { return filepath.Join(l.dir, name+".toml") }
 
-// provision makes the KMSs, and writes every user's files. The lab then drops
-// the KMSs, so nothing in it can open an I_MESSAGE from one user to another.
-func (l *Lab) provision(users []User) error {
-	servers, own := map[string]*keys.KMS{}, map[string]account.Servers{}
-	files := map[string][]byte{} // those that belong to no one user
+// keyServers holds the KMSs by the name in [User]. Only the web server keeps them
+// once the files are written, so nothing else can open a private call's key.
+type keyServers map[string]*keys.KMS
+
+func (s keyServers) others(name string) (others []*keys.KMS) {
+	for other, kms := range s {
+		if other != name {
+			others = append(others, kms)
+		}
+	}
+	return others
+}
+
+// newKeyServers also returns the files that belong to no one user, so far.
+func (l *Lab) newKeyServers(opts Options) (servers keyServers, files map[string][]byte, err error) {
+	servers, files = keyServers{}, map[string][]byte{}
+	own := map[string]account.Servers{}
+	for _, u := range opts.Users {
+		err := l.checkReplaceable(u.Name, l.ConfigPath(u.Name))
+		if err == nil && opts.Web {
+			err = l.checkReplaceable(u.Name, l.LoginConfigPath(u.Name))
+		}
+		if err == nil && servers[u.KMS] == nil {
+			servers[u.KMS], own[u.KMS], err = newKMS(u.KMS, opts.KeyPeriod, files)
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+		l.users[u.Name].Servers = own[u.KMS]
+	}
+	return servers, files, nil
+}
+
+// provision writes every user's files, and those that they share.
+func (l *Lab) provision(users []User, servers keyServers, files map[string][]byte) error {
 	for _, g := range l.groups {
 		files[groupPath(g)] = g.Marshal()
 	}
-	for _, u := range users {
-		err := l.checkReplaceable(u.Name)
-		if err == nil && servers[u.KMS] == nil {
-			servers[u.KMS], own[u.KMS], err = newKMS(u.KMS, files)
-		}
-		if err != nil {
-			return err
-		}
-		l.users[u.Name].Servers = own[u.KMS]
+	if l.web != nil {
+		files[authorityFile] = l.web.Authority()
 	}
 	var writing sync.WaitGroup
 	errs, workers := make([]error, len(users)), runtime.GOMAXPROCS(0)
@@ -69,8 +92,8 @@ func (l *Lab) provision(users []User) error {
 // newKMS also issues the keys of the lab's own identities. They have keys under
 // every KMS, so that no client needs to be told of another KMS for them. Those
 // that open client-server keys are added to files, for decoding captures.
-func newKMS(name string, files map[string][]byte) (*keys.KMS, account.Servers, error) {
-	kms, err := keys.NewKMS(kmsURI(name))
+func newKMS(name string, period time.Duration, files map[string][]byte) (*keys.KMS, account.Servers, error) {
+	kms, err := keys.NewKMSWithPeriod(kmsURI(name), period)
 	if err != nil {
 		return nil, account.Servers{}, err
 	}
@@ -92,22 +115,17 @@ func newKMS(name string, files map[string][]byte) (*keys.KMS, account.Servers, e
 }
 
 // checkReplaceable protects a configuration file that no lab wrote.
-func (l *Lab) checkReplaceable(name string) error {
-	_, err := os.Lstat(l.ConfigPath(name))
+func (l *Lab) checkReplaceable(name, file string) error {
+	_, err := os.Lstat(file)
 	if _, keysErr := os.Lstat(filepath.Join(l.dir, name, keyProvFile)); err == nil && errors.Is(keysErr, fs.ErrNotExist) {
-		return fmt.Errorf("%s was not written by a lab; move it away, or choose another folder", text.Printable(l.ConfigPath(name)))
+		return fmt.Errorf("%s was not written by a lab; move it away, or choose another folder", text.Printable(file))
 	}
 	return nil
 }
 
-func (l *Lab) writeUser(u User, servers map[string]*keys.KMS) error {
+func (l *Lab) writeUser(u User, servers keyServers) error {
 	user, own, now := l.users[u.Name], servers[u.KMS], time.Now()
-	var others []*keys.KMS
-	for _, kms := range servers {
-		if kms != own {
-			others = append(others, kms)
-		}
-	}
+	others := servers.others(u.KMS)
 	keySets, err := own.KeyProvResponse(user.ID, now)
 	if err != nil {
 		return err
@@ -127,7 +145,10 @@ func (l *Lab) writeUser(u User, servers map[string]*keys.KMS) error {
 	if err := writeFiles(filepath.Join(l.dir, u.Name), files); err != nil {
 		return err
 	}
-	return cfg.Save(l.ConfigPath(u.Name))
+	if err := cfg.Save(l.ConfigPath(u.Name)); err != nil || l.web == nil {
+		return err
+	}
+	return l.writeLogin(user)
 }
 
 // groupPath is in a folder that all members share. No user has its name.

@@ -98,15 +98,13 @@ func (c *Client) fetch(ctx context.Context, request, name string) error {
 // keep loads the ring from the responses, so a damaged file in the store is no obstacle.
 func (c *Client) keep(responses ...*kmsxml.Response) error {
 	var named []keys.Response
-	var documents [][]byte
 	for _, r := range responses {
-		data := r.Marshal()
-		named, documents = append(named, keys.Response{Name: "the KMS's <" + string(r.Kind) + ">", Data: data}), append(documents, data)
+		named = append(named, keys.Response{Name: "the KMS's <" + string(r.Kind) + ">", Data: r.Marshal()})
 	}
 	if err := c.Store.Add(named...); err != nil {
 		return err
 	}
-	return c.Ring.Load(documents...)
+	return c.Ring.LoadResponses(named...)
 }
 
 var errNotOffered = errors.New("check kms.url")

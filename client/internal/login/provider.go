@@ -48,6 +48,7 @@ func Discover(ctx context.Context, web *https.Client, cfg config.Login, mcpttID 
 	if cfg.Issuer == "" {
 		// OpenID Connect Core 3.1.3.7: TLS to the token endpoint may stand for the signature.
 		checks.SkipIssuerCheck, checks.InsecureSkipSignatureCheck = true, true
+		checks.SupportedSigningAlgs = strings.Fields("RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 HS256 HS384 HS512 EdDSA")
 		p.verifier = oidc.NewVerifier("", nil, checks)
 	} else {
 		issuer, err := oidc.NewProvider(p.context(ctx), cfg.Issuer)

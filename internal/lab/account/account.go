@@ -30,7 +30,8 @@ type Account struct {
 	Name     string // also the digest user name
 	ID       string // the MCPTT ID, which is also the public user identity
 	Password config.Secret
-	Token    config.Secret // for service authorisation
+	Token    config.Secret           // for service authorisation
+	Issued   func(token string) bool // knows the valid tokens of logins; nil without them
 	Profile  *config.Profile
 	Groups   []*Group // of which the user is a member
 	Servers  Servers
@@ -43,9 +44,9 @@ type Servers struct {
 	Groups        *keys.Ring // signs group keys
 }
 
-// HasToken reports whether token is the user's access token.
+// HasToken reports whether token is an access token of the user.
 func (a *Account) HasToken(token string) bool {
-	return subtle.ConstantTimeCompare([]byte(token), []byte(a.Token.Reveal())) == 1
+	return subtle.ConstantTimeCompare([]byte(token), []byte(a.Token.Reveal())) == 1 || a.Issued != nil && a.Issued(token)
 }
 
 // Directory holds the accounts by name.

@@ -18,6 +18,7 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/gms"
 	"github.com/mcptt/mcptt/internal/lab/relay"
 	"github.com/mcptt/mcptt/internal/lab/watch"
+	"github.com/mcptt/mcptt/internal/lab/web"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/warning"
@@ -39,6 +40,7 @@ type Config struct {
 	Users       account.Directory
 	Controlling *controlling.Function
 	GMS         *gms.Server
+	Web         *web.Server   // announces changes to documents; it may be nil
 	Tap         wire.Tap      // sees floor control and call control
 	CancelWait  time.Duration // for the 487 that must follow a CANCEL
 }

@@ -22,6 +22,9 @@ func (f *Function) subscribe(user *account.Account, in *sipua.Incoming) *control
 	case in.Has("Event", "conference"):
 		return f.Controlling.Watch(user, session, f.acceptor(user, in, session))
 	case in.Has("Event", gktp.Event) && psi == account.GroupPSI:
+		if f.Web != nil && f.Web.Subscribe(user.Name, in, f.acceptor(user, in, psi)) {
+			return nil
+		}
 		return f.watchKeys(user, in)
 	}
 	return badEvent("presence, conference, " + gktp.Event)

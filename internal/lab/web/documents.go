@@ -10,12 +10,11 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab/watch"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/xcap"
 )
-
-const longestSubscription = time.Hour
 
 // Document is one XCAP document. Make it with Profile, Service or Group.
 type Document struct {
@@ -91,56 +90,42 @@ func (s *Server) Publish(d Document) {
 	s.mu.Lock()
 	s.documents[plain(d.selector)] = d
 	s.mu.Unlock()
-	for sub := range s.subscriptions {
-		if slices.Contains(sub.selectors, d.selector) {
-			sub.notifier.Notify(s.versions(d.selector))
+	for subscription, selectors := range s.subscriptions {
+		if slices.Contains(selectors, d.selector) {
+			subscription.Notify(s.versions(d.selector))
 		}
 	}
-}
-
-type subscription struct {
-	user      *User
-	selectors []string
-	notifier  *sipua.Notifier
 }
 
 // Subscribe takes a user's SUBSCRIBE to documents (TS 24.484 6.3.13), on the SIP
 // loop. It returns false, and leaves the request alone, if that names none that
 // the server has.
-func (s *Server) Subscribe(in *sipua.Incoming, name, contact string) bool {
+func (s *Server) Subscribe(name string, in *sipua.Incoming, accept watch.Accept) bool {
 	wanted, _, _ := xcap.SubscriptionFrom(in.Body)
 	info, _, _ := mcpttinfo.From(in.Body)
-	sub := &subscription{user: s.users[name]}
+	var selectors []string
 	for _, selector := range wanted {
 		d, found := s.document(plain(selector))
 		switch {
-		case !found || slices.Contains(sub.selectors, d.selector):
-		case !s.Accepts(name, info.AccessToken, d.scope) || !d.admits(sub.user):
+		case !found || slices.Contains(selectors, d.selector):
+		case !s.Accepts(name, info.AccessToken, d.scope) || !d.admits(s.users[name]):
 			in.Respond(403, sipua.Message{})
 			return true
 		default:
-			sub.selectors = append(sub.selectors, d.selector)
+			selectors = append(selectors, d.selector)
 		}
 	}
-	if len(sub.selectors) == 0 {
+	if len(selectors) == 0 {
 		return false
 	}
-	sub.notifier = in.Notifier(contact, longestSubscription, sipua.NotifierHandler{
-		State: func() sipua.Message { return s.versions(sub.selectors...) },
-		Ended: func() { delete(s.subscriptions, sub) },
-	})
-	s.subscriptions[sub] = true
-	return true
-}
-
-// Forget ends a user's subscriptions, on the SIP loop.
-func (s *Server) Forget(name string) {
-	for sub := range s.subscriptions {
-		if sub.user.Name == name {
-			sub.notifier.End("noresource")
-			delete(s.subscriptions, sub)
-		}
+	var subscription *watch.Subscription
+	if subscription = accept(sipua.NotifierHandler{
+		State: func() sipua.Message { return s.versions(selectors...) },
+		Ended: func() { delete(s.subscriptions, subscription) },
+	}); subscription != nil {
+		s.subscriptions[subscription] = selectors
 	}
+	return true
 }
 
 func (s *Server) versions(selectors ...string) sipua.Message {

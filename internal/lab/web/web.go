@@ -22,6 +22,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/config"
+	"github.com/mcptt/mcptt/internal/lab/watch"
 	"github.com/mcptt/mcptt/internal/wire/kmsxml"
 	"github.com/mcptt/mcptt/keys"
 )
@@ -66,7 +67,7 @@ type Server struct {
 	http        *http.Server
 	serving     sync.WaitGroup
 
-	subscriptions map[*subscription]bool // the SIP loop owns them
+	subscriptions map[*watch.Subscription][]string // with their selectors; the SIP loop owns them
 
 	mu        sync.Mutex
 	grants    map[string]grant    // by authorisation code or refresh token
@@ -81,7 +82,7 @@ func Start(opts Options) (*Server, error) {
 	}
 	s := &Server{
 		authority: authority, certificate: certificate, users: map[string]*User{}, tokenLife: cmp.Or(opts.TokenLife, time.Hour),
-		grants: map[string]grant{}, documents: map[string]Document{}, subscriptions: map[*subscription]bool{},
+		grants: map[string]grant{}, documents: map[string]Document{}, subscriptions: map[*watch.Subscription][]string{},
 	}
 	if s.signer, err = ecdsa.GenerateKey(elliptic.P256(), rand.Reader); err != nil {
 		return nil, err

@@ -96,6 +96,16 @@ func (p Protection) Open(data []byte) (*Response, error) {
 	return parse(signed, p.wrapping())
 }
 
+// OpenFile is [Protection.Open] for a response that the user vouches for, and
+// that therefore need not be signed.
+func (p Protection) OpenFile(data []byte) (*Response, error) {
+	r, err := p.Open(data)
+	if errors.Is(err, xmlsig.ErrUnsigned) {
+		return parse(data, p.wrapping())
+	}
+	return r, err
+}
+
 // Request is a KmsRequest, which is the body of a request only if it is signed.
 type Request struct {
 	UserURI, KMSURI string
