@@ -63,10 +63,12 @@ func Start(opts Options) (*Lab, error) {
 	}
 	l.loop = sipua.NewLoop()
 	l.registrar = registrar.New(l.loop, l.users, opts.RegistrationLife)
+	l.registrar.Core = opts.Core
 	l.endpoint, err = sipua.Listen(l.loop, sipua.Options{
-		Addr: addr, Tap: opts.Tap,
+		Addr: addr, Tap: opts.Tap, ServeTLS: l.serveTLS(), TLSPort: opts.TLSPort,
 		SessionExpires: max(sessionExpires, opts.MinSE), MinSE: opts.MinSE, PeerRefreshes: true,
-		Allow:      []string{"REGISTER", "PUBLISH", "REFER", "SUBSCRIBE", "MESSAGE"},
+		Allow: []string{"REGISTER", "PUBLISH", "REFER", "SUBSCRIBE", "MESSAGE"},
+		Admit: l.registrar.Admit, Pong: l.registrar.Reaches, TCPForLarge: opts.Core.IsValid(),
 		OnRequest:  l.route,
 		OnFlowLost: func(flow sipua.Flow, _ error) { l.registrar.Forget(flow) },
 	})

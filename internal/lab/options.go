@@ -26,6 +26,10 @@ type Options struct {
 	Users  []User  // by default alice, bob, carol and dave
 	Groups []Group // if nil, and the users are the default ones, the DefaultGroups
 
+	// Core, if set, is a SIP core that registers and authenticates the users. The
+	// lab is then its application server, and takes requests from it alone.
+	Core netip.AddrPort
+
 	TalkLimit        time.Duration // T2, the longest turn; by default 30 s
 	HangTime         time.Duration // T4, how long the floor may be idle before the call ends; by default for ever
 	CancelWait       time.Duration // for a 487 before BYE follows a CANCEL; by default 4 s
@@ -35,6 +39,7 @@ type Options struct {
 	// Web also serves login, keys and documents over HTTPS, and writes a second
 	// configuration for each user that goes through them.
 	Web       bool
+	TLSPort   uint16        // for SIP over TLS, which also comes with Web; by default any free one
 	TokenLife time.Duration // of a login's access token; by default an hour
 	KeyPeriod time.Duration // by default 30 days; the lab's own keys last for two
 

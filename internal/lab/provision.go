@@ -159,7 +159,11 @@ func (l *Lab) newConfig(user *account.Account) *config.Config {
 	cfg := config.Default()
 	cfg.User.MCPTTID, cfg.User.AccessToken = user.ID, user.Token
 	cfg.User.AnswerMode, cfg.User.AllowAuto = config.AnswerManual, true
-	cfg.SIP.Proxy = config.Proxy{Transport: "udp", Host: l.Addr().Addr().String(), Port: l.Addr().Port()}
+	proxy := cmp.Or(l.registrar.Core, l.Addr())
+	cfg.SIP.Proxy = config.Proxy{Transport: "udp", Host: proxy.Addr().String(), Port: proxy.Port()}
+	if l.web != nil {
+		cfg.TLS.CAFile = authorityFile
+	}
 	cfg.SIP.ParticipatingPSI = account.URI(account.ParticipatingPSI)
 	cfg.SIP.PreestablishedPSI = account.URI(account.PreestablishedPSI)
 	cfg.SIP.GroupPSI = account.URI(account.GroupPSI)

@@ -31,6 +31,7 @@ func (l *link) open(onCallControl func(floor.Message)) *controlling.Ending {
 		return overloaded(err.Error())
 	}
 	l.port = port
+	port.SetOrigin(l.flow.Remote.Addr())
 	l.f.usage.Ports++
 	return nil
 }
@@ -62,6 +63,7 @@ func (l *link) adopt(d *sipua.Dialog, ended func(bye *sipua.Incoming)) {
 
 func (l *link) move(flow sipua.Flow) {
 	l.flow = flow
+	l.port.SetOrigin(flow.Remote.Addr())
 	if l.dialog != nil {
 		l.dialog.Flow = flow
 	}

@@ -30,6 +30,8 @@ type Core interface {
 	Identify(*sipua.Incoming) *account.Account
 	// Route returns the flow and the Request-URI that lead to a user's client.
 	Route(*account.Account) (flow sipua.Flow, contact string, ok bool)
+	// Token returns the access token in a user's REGISTER, or "".
+	Token(*account.Account) string
 }
 
 // Config connects a function to the rest of the lab.

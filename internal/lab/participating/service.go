@@ -88,6 +88,9 @@ func (f *Function) readService(user *account.Account, in *sipua.Incoming) (*auth
 	if err != nil {
 		return nil, unreadable(err)
 	}
+	if !known { // TS 24.379 7.3.2
+		info.AccessToken = cmp.Or(info.AccessToken, f.Core.Token(user))
+	}
 	_, _, registered := f.Core.Route(user)
 	if !user.HasToken(info.AccessToken) && (!known || info.AccessToken != "") || !known && !registered {
 		return nil, controlling.Refusal(403, warning.ServiceAuthorisationFailed)
