@@ -14,7 +14,7 @@ import (
 )
 
 func newLabCommand() *cobra.Command {
-	opts := lab.Options{Groups: lab.DefaultGroups()}
+	opts := lab.Options{Groups: lab.DefaultGroups(), Web: true}
 	var names []string
 	cmd := &cobra.Command{
 		Use:   "lab [--dir DIR]",
@@ -74,5 +74,7 @@ func announce(w io.Writer, l *lab.Lab, users []lab.User) {
 	for _, u := range users {
 		fmt.Fprintf(w, "  mcptt -c %s\n", l.ConfigPath(u.Name))
 	}
+	fmt.Fprintf(w, "Or go through login, key management and XCAP, as on a real network:\n  mcptt -c %s\n", l.LoginConfigPath(users[0].Name))
+	fmt.Fprintf(w, "The initial configuration is at %s, under the authority %s.\n", l.InitialURL(), l.AuthorityPath())
 	fmt.Fprintln(w, "Ctrl-C stops it.")
 }

@@ -3,18 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/ui"
 )
 
 func newRootCommand() *cobra.Command {
-	var path string
+	var source configSource
 	root := &cobra.Command{
 		Use:   "mcptt",
 		Short: "An MCPTT softphone for the terminal",
@@ -32,18 +28,22 @@ configuration or input.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Args:          noArguments,
-		RunE:          func(cmd *cobra.Command, _ []string) error { return softphone(cmd, path) },
+		RunE:          func(cmd *cobra.Command, _ []string) error { return softphone(cmd, source) },
 
 		SuggestionsMinimumDistance: 2,
 	}
-	addConfigFlag(root, &path, "configuration `FILE` (default: mcptt/config.toml in the user's configuration folder)")
+	source.addFlags(root, usualConfigUsage)
 	root.SetVersionTemplate("mcptt {{.Version}}\n")
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
 		newDemoCommand(),
 		newRunCommand(),
 		newLabCommand(),
+		newLoadCommand(),
 		newDecodeCommand(),
+		newInitCommand(),
+		newDoctorCommand(),
+		newKeysCommand(),
 		newDevicesCommand(),
 		newVersionCommand(),
 		newCompletionCommand(),
@@ -51,13 +51,16 @@ configuration or input.`,
 	return root
 }
 
-func softphone(cmd *cobra.Command, path string) error {
-	cfg, err := loadConfig(path)
+func softphone(cmd *cobra.Command, source configSource) error {
+	cfg, err := source.load()
 	if err != nil {
 		return err
 	}
 	if !onTerminal() {
 		return errors.New(`the softphone needs a terminal; to make calls without one, use "mcptt run"`)
+	}
+	if err := logIn(cmd, cfg); err != nil {
+		return err
 	}
 	ctx, stop := untilSignal(cmd.Context())
 	defer stop()
@@ -67,25 +70,6 @@ func softphone(cmd *cobra.Command, path string) error {
 func addConfigFlag(cmd *cobra.Command, path *string, usage string) {
 	cmd.Flags().StringVarP(path, "config", "c", "", usage)
 	_ = cmd.MarkFlagFilename("config", "toml") // fails only for an unknown flag
-}
-
-// loadConfig reads the named file, or else the one in the usual place.
-func loadConfig(path string) (*config.Config, error) {
-	if path != "" {
-		return config.Load(path)
-	}
-	missing := "there is no configuration"
-	if dir, err := os.UserConfigDir(); err == nil {
-		path = filepath.Join(dir, "mcptt", "config.toml")
-		if cfg, err := config.Load(path); !errors.Is(err, fs.ErrNotExist) {
-			return cfg, err
-		}
-		missing += " at " + path
-	}
-	return nil, fmt.Errorf(`%s
-  mcptt demo       tries the softphone with no set-up
-  mcptt lab        runs a server, and writes a configuration for each of its users
-  mcptt -c FILE    uses your own; docs/configuration.md describes it`, missing)
 }
 
 // noArguments refuses arguments, and knows that one may be a mistyped command.

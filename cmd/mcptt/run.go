@@ -10,7 +10,7 @@ import (
 )
 
 func newRunCommand() *cobra.Command {
-	var path string
+	var source configSource
 	var out output
 	cmd := &cobra.Command{
 		Use:   "run [-c FILE] SCRIPT...",
@@ -33,25 +33,25 @@ any built-in scenario to start from.`,
   mcptt run --junit report.xml --pcap calls.pcapng tests/*.mcptt
   printf 'call bob\ntalk hello.wav\nhangup\n' | mcptt run -c alice.toml --json -`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			scripts, err := loadScripts(cmd, path, args)
+			scripts, err := loadScripts(cmd, source, args)
 			if err != nil {
 				return err
 			}
-			return out.play(cmd, scripts, inTurn, append(args, path)...)
+			return out.play(cmd, scripts, inTurn, append(args, source.path)...)
 		},
 	}
-	addConfigFlag(cmd, &path, "configuration `FILE` of the user for lines that name none")
+	source.addFlags(cmd, "configuration `FILE` of the user for lines that name none")
 	out.addFlags(cmd)
 	return cmd
 }
 
-func loadScripts(cmd *cobra.Command, configPath string, paths []string) (scripts []*script.Script, err error) {
+func loadScripts(cmd *cobra.Command, source configSource, paths []string) (scripts []*script.Script, err error) {
 	if len(paths) == 0 {
 		return nil, usageError(cmd, errors.New(`name a script, or "-" for standard input`))
 	}
 	var cfg *config.Config
-	if configPath != "" {
-		if cfg, err = config.Load(configPath); err != nil {
+	if source.path != "" || len(source.set) > 0 {
+		if cfg, err = source.loadNamed(); err != nil {
 			return nil, err
 		}
 	}
@@ -62,5 +62,8 @@ func loadScripts(cmd *cobra.Command, configPath string, paths []string) (scripts
 		}
 		scripts = append(scripts, s)
 	}
-	return scripts, nil
+	if cfg != nil {
+		err = logIn(cmd, cfg)
+	}
+	return scripts, err
 }

@@ -50,11 +50,7 @@ func (l *Lab) newKeyServers(opts Options) (servers keyServers, files map[string]
 	servers, files = keyServers{}, map[string][]byte{}
 	own := map[string]account.Servers{}
 	for _, u := range opts.Users {
-		err := l.checkReplaceable(u.Name, l.ConfigPath(u.Name))
-		if err == nil && opts.Web {
-			err = l.checkReplaceable(u.Name, l.LoginConfigPath(u.Name))
-		}
-		if err == nil && servers[u.KMS] == nil {
+		if servers[u.KMS] == nil {
 			servers[u.KMS], own[u.KMS], err = newKMS(u.KMS, opts.KeyPeriod, files)
 		}
 		if err != nil {
@@ -67,6 +63,15 @@ func (l *Lab) newKeyServers(opts Options) (servers keyServers, files map[string]
 
 // provision writes every user's files, and those that they share.
 func (l *Lab) provision(users []User, servers keyServers, files map[string][]byte) error {
+	for _, u := range users {
+		err := l.checkReplaceable(u.Name, l.ConfigPath(u.Name))
+		if err == nil && l.web != nil {
+			err = l.checkReplaceable(u.Name, l.LoginConfigPath(u.Name))
+		}
+		if err != nil {
+			return err
+		}
+	}
 	for _, g := range l.groups {
 		files[groupPath(g)] = g.Marshal()
 	}
