@@ -108,3 +108,20 @@ func TestRecoveryAfterTheLabHasForgottenUs(t *testing.T) {
 	await[client.FloorTaken](alice)
 	await[client.SpeechHeard](alice)
 }
+
+func TestACallOutlivesANewNATPort(t *testing.T) {
+	t.Parallel()
+	l := startLab(t, lab.Options{})
+	g := startGateway(t, l.Addr())
+	bob := startPhone(t, labConfig(t, l, "bob"))
+	alice := startPhone(t, labConfig(t, l, "alice", "sip.proxy", g.uri(), "sip.keep_alive", "100ms", "sip.timeout", "1500ms"))
+	alice.call(client.CallRequest{Targets: []string{"bob"}, Commencement: client.Auto})
+	await[client.CallEstablished](alice)
+	await[client.CallEstablished](bob)
+
+	g.open()
+	wantText(t, alice.awaitRegistration(false), "stopped answering")
+	alice.awaitRegistration(true)
+	must(t, bob.Hangup(client.Current))
+	alice.awaitEnd(client.RemoteHungUp)
+}

@@ -188,3 +188,15 @@ func TestACallOverIPv6(t *testing.T) {
 	must(t, alice.Press(alice.call(client.CallRequest{Targets: []string{"bob"}, Commencement: client.Auto}), nil))
 	await[client.SpeechHeard](bob)
 }
+
+func TestTheLabOverTLSWithTheTokenInRegister(t *testing.T) {
+	t.Parallel()
+	l := startLab(t, lab.Options{Web: true})
+	secure := []string{"sip.proxy", "tls://" + l.TLSAddr().String(), "sip.authorise", "register"}
+	wantFailure(t, labConfig(t, l, "alice", append(secure, "user.access_token", "wrong")...), client.StepAuthorisation, "warning 101", "sip.authorise")
+	alice, bob := startPhone(t, labConfig(t, l, "alice", secure...)), startPhone(t, labConfig(t, l, "bob", secure...))
+	must(t, alice.Press(alice.call(client.CallRequest{Targets: []string{"bob"}, Commencement: client.Auto}), nil))
+	await[client.SpeechHeard](bob)
+	must(t, bob.Hangup(client.Current))
+	alice.awaitEnd(client.RemoteHungUp)
+}
