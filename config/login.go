@@ -53,7 +53,7 @@ type HTTP struct {
 	AllowClear bool // permit http:// beyond loopback
 }
 
-// Disabled, in place of a server's address or a document, turns that step off.
+// Disabled turns a step off, in place of a server's address or a document.
 const Disabled = "off"
 
 const defaultScope = "openid 3gpp:mc:ptt_service 3gpp:mc:ptt_key_management_service " +

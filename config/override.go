@@ -23,7 +23,7 @@ func Environment(variables []string) (overrides []Override) {
 		name, value, _ := strings.Cut(variable, "=")
 		rest, ours := strings.CutPrefix(name, "MCPTT_")
 		table, key, _ := strings.Cut(strings.ToLower(rest), "_")
-		if ours && value != "" && slices.ContainsFunc(settings, func(s setting) bool { return strings.HasPrefix(s.key, table+".") }) {
+		if ours && key != "" && value != "" && slices.ContainsFunc(settings, func(s setting) bool { return strings.HasPrefix(s.key, table+".") }) {
 			overrides = append(overrides, Override{name, table + "." + key, value})
 		}
 	}

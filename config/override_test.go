@@ -12,7 +12,7 @@ import (
 func TestOverridesComeInTurn(t *testing.T) {
 	t.Chdir(t.TempDir())
 	overrides := append(config.Environment([]string{
-		"MCPTT_SAMPLES=/elsewhere", "PATH=/bin", "MCPTT_AUDIO_OUTPUT=", "MCPTT_SIP_PROXY=tcp://192.0.2.1",
+		"MCPTT_SAMPLES=/elsewhere", "PATH=/bin", "MCPTT_USER=x", "MCPTT_AUDIO_OUTPUT=", "MCPTT_SIP_PROXY=tcp://192.0.2.1",
 		"MCPTT_USER_MCPTT_ID=bob@b.example", "MCPTT_TLS_CA_FILE=ca.pem",
 	}), config.Override{Source: "--set", Key: "SIP.proxy", Value: "tls://192.0.2.2"})
 	c, err := config.Load(write(t, "a.toml", bare), overrides...)

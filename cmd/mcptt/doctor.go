@@ -67,13 +67,14 @@ func examine(cmd *cobra.Command, cfg *config.Config) error {
 	if err == nil {
 		found, err = startUp(cmd.Context(), cfg)
 	}
-	failure, stopped := errors.AsType[*client.StepError](err)
-	if stopped {
+	var failedAt client.Step
+	if failure, ok := errors.AsType[*client.StepError](err); ok {
+		failedAt = failure.Step
 		found = append(found, finding{markFailed, failure.Step, failure.Error()})
 	} else if err != nil {
 		return err
 	}
-	return printFindings(cmd.OutOrStdout(), append(local, inOrder(cfg, found, stopped)...))
+	return printFindings(cmd.OutOrStdout(), append(local, inOrder(cfg, found, failedAt)...))
 }
 
 // startUp starts a client and closes it, and returns what it said.
@@ -103,13 +104,15 @@ func startUp(ctx context.Context, cfg *config.Config) (found []finding, err erro
 }
 
 // inOrder gives every step a line, also one that the client did not take.
-func inOrder(cfg *config.Config, found []finding, stopped bool) (all []finding) {
+func inOrder(cfg *config.Config, found []finding, failedAt client.Step) (all []finding) {
+	last := []client.Step{client.StepListen, client.StepRegistration, client.StepAuthorisation}
 	for _, step := range []client.Step{
 		client.StepClock, client.StepDNS, client.StepTLS, client.StepLogin, client.StepKeys, client.StepDocuments,
 		client.StepListen, client.StepRegistration, client.StepAuthorisation, "",
 	} {
 		own := slices.DeleteFunc(slices.Clone(found), func(f finding) bool { return f.step != step })
 		if len(own) == 0 && step != "" {
+			stopped := failedAt != "" && (slices.Contains(last, step) || !slices.Contains(last, failedAt))
 			own = []finding{untaken(cfg, step, stopped)}
 		}
 		all = append(all, own...)

@@ -35,7 +35,6 @@ func checkSound(wanted config.Audio) (found []finding) {
 		found = append(found, finding{markFailed, stepSound, notice})
 	}
 	if len(found) > 0 {
-		found[len(found)-1].text += `; without a sound card, set audio.input to "tone" or a .wav file, and audio.output to "none" or a .wav file`
 		return found
 	}
 	return []finding{{markOK, stepSound, "input " + wanted.Input + ", output " + wanted.Output}}
@@ -57,7 +56,7 @@ func checkCodecs(wanted []string) (found []finding) {
 }
 
 // untaken describes a step that the client did not report: start-up stopped
-// before it, or it needs no server.
+// before it, or else it needs no server.
 func untaken(cfg *config.Config, step client.Step, stopped bool) finding {
 	skipped := func(why string) finding { return finding{markSkipped, step, why} }
 	switch {

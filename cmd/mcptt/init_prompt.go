@@ -41,10 +41,10 @@ func (p prompter) ask(question string) (string, error) {
 	fmt.Fprint(p.out, question)
 	var line []byte
 	for b := make([]byte, 1); len(line) <= maxAnswer; line = append(line, b[0]) {
-		if _, err := io.ReadFull(p.in, b); err != nil && len(line) == 0 {
+		if n, _ := io.ReadFull(p.in, b); n == 0 && len(line) == 0 {
 			fmt.Fprintln(p.out)
 			return "", errNoAnswer
-		} else if err != nil || b[0] == '\n' {
+		} else if n == 0 || b[0] == '\n' {
 			return strings.TrimSuffix(strings.TrimPrefix(string(line), "\uFEFF"), "\r"), nil
 		}
 	}

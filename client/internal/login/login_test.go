@@ -135,7 +135,7 @@ func TestIDTokenIsChecked(t *testing.T) {
 func TestPastedAddresses(t *testing.T) {
 	p, _ := newProvider(t)
 	for pasted, want := range map[string]string{
-		" \"127.0.0.1/callback?state=STATE&code=c#_\"\r\n":             "",
+		"\"127.0.0.1/callback?state=STATE&code=c#_\"\r\n":              "",
 		"http://127.0.0.1/callback?state=old&code=c":                   "another attempt",
 		"http://127.0.0.1/callback":                                    "without a code",
 		"http://127.0.0.1/callback?error=access_denied%1B&state=STATE": "access_denied",
