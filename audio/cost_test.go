@@ -137,3 +137,19 @@ func BenchmarkPacket(b *testing.B) {
 		})
 	}
 }
+
+func TestSpeechIsDecodedOnlyForSomeone(t *testing.T) {
+	inCall(t, pcmu, func(t *testing.T, alice, bob *end) {
+		bob.phone.recorder.monitor = nil
+		alice.Talk(new(toneSource), 0, nil)
+		pass(time.Second)
+		_, unwatched := bob.phone.Levels()
+		pass(2 * frameTime)
+		_, watched := bob.phone.Levels()
+		alice.StopTalking()
+		pass(time.Second)
+		if burst := <-bob.ended; unwatched > 0 || watched == 0 || burst.Packets != alice.Stats().Sent {
+			t.Errorf("levels %v and %v, and %+v", unwatched, watched, burst)
+		}
+	})
+}

@@ -124,7 +124,8 @@ func sameFile(a, b string) bool {
 func (d *Device) Notices() []string { return d.notices.list() }
 
 // Levels returns how loud the sound being sent and the sound being played are,
-// from 0 (silent) to 1, on a logarithmic scale that suits a meter.
+// from 0 (silent) to 1, on a logarithmic scale that suits a meter. With
+// no output, speech is decoded only while it is called, so the first call may give 0.
 func (d *Device) Levels() (mic, speaker float64) {
 	return d.input.meter.level(), d.mixer.meter.level()
 }

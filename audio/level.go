@@ -12,6 +12,8 @@ const (
 	audible = 64
 	// meterHold is how long a meter shows a peak.
 	meterHold = 120 * time.Millisecond
+	// meterWatch is how long after a reading another is expected.
+	meterWatch = 5 * time.Second
 )
 
 // loudness returns the root mean square of the samples.
@@ -28,6 +30,7 @@ type meter struct {
 	mu   sync.Mutex
 	peak float64
 	at   time.Time
+	read time.Time
 }
 
 func (m *meter) observe(loudness float64) {
@@ -39,10 +42,16 @@ func (m *meter) observe(loudness float64) {
 	}
 }
 
+func (m *meter) watched(now time.Time) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return now.Sub(m.read) < meterWatch
+}
+
 func (m *meter) level() float64 {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if m.peak <= audible || time.Since(m.at) > meterHold {
+	if m.read = time.Now(); m.peak <= audible || m.read.Sub(m.at) > meterHold {
 		return 0
 	}
 	return min(1, math.Log(m.peak/audible)/math.Log(math.MaxInt16/math.Sqrt2/audible))

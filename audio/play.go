@@ -17,6 +17,7 @@ type player struct {
 	mu      sync.Mutex
 	decoder codec.Decoder // nil between bursts
 	heard   bool
+	due     time.Time // when run looks again by itself; zero for never
 	gain    fader
 	// The burst's places in the recorders of the Device and of the Stream.
 	output, recording track
@@ -38,7 +39,11 @@ func (p *player) run() {
 	defer timer.Stop()
 	for {
 		timer.Stop()
-		until, finished := p.catchUp()
+		p.mu.Lock()
+		until := p.catchUp()
+		p.due = until
+		finished := p.finished()
+		p.mu.Unlock()
 		if finished {
 			return
 		}
@@ -52,17 +57,36 @@ func (p *player) run() {
 	}
 }
 
-// catchUp plays all that is ready, and returns when to look again.
-func (p *player) catchUp() (until time.Time, finished bool) {
+// arrived plays a new packet on the socket's goroutine, which saves waking
+// another for each. It leaves to run only what has to wait.
+func (p *player) arrived() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	s := p.stream
-	for more := !s.device.mixer.live(); more; {
+	if until := p.catchUp(); !until.IsZero() && (p.due.IsZero() || until.Before(p.due)) {
+		p.wake()
+	}
+}
+
+// catchUp plays all that is ready, and returns when to look again.
+func (p *player) catchUp() (until time.Time) {
+	for more := !p.stream.device.mixer.live(); more; {
 		until, more = p.step(time.Now(), false)
 	}
+	return until
+}
+
+func (p *player) finished() bool {
+	s := p.stream
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return until, s.closed && p.buffer.Idle()
+	return s.closed && p.buffer.Idle()
+}
+
+// wanted reports whether decoding would serve anyone but a sound card. It is most
+// of what a listener costs, and hundreds may share a process.
+func (p *player) wanted(now time.Time) bool {
+	s := p.stream
+	return !p.heard || s.recorder.inUse() || s.device.recorder.inUse() || s.device.mixer.meter.watched(now)
 }
 
 // mixInto adds the Stream's next samples to the sound card's block.
@@ -94,7 +118,7 @@ func (p *player) step(now time.Time, live bool) (until time.Time, more bool) {
 		p.start(step.Format)
 	case step.Action == jitter.End:
 		p.end(Burst(step.Burst))
-	case p.decoder == nil:
+	case p.decoder == nil, !live && !p.wanted(now):
 	case step.Action == jitter.Play:
 		p.play(step, live)
 	case step.Action == jitter.Conceal:

@@ -55,7 +55,7 @@ func (r *receiver) handle(data []byte, from netip.Addr, now time.Time) {
 		return
 	}
 	if !s.device.mixer.live() {
-		s.player.wake()
+		s.player.arrived()
 	}
 	if s.hooks.Receiving != nil && now.Sub(r.reportedAt) >= receivingInterval {
 		r.reportedAt = now

@@ -70,6 +70,12 @@ func (r *recorder) setFile(file *wav.Writer) (err error) {
 	return err
 }
 
+func (r *recorder) inUse() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.file != nil || r.monitor != nil
+}
+
 func (r *recorder) begin(t *track) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

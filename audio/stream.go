@@ -18,8 +18,9 @@ import (
 // A talk has a goroutine, which sends under sender.mu. The socket has one,
 // which reads without a lock and queues under Stream.mu. The player takes from
 // that queue under player.mu: on the sound card's thread if there is one, and
-// else on a goroutine of its own. Hooks are called with neither Stream.mu nor
-// sender.mu held, so they may call any method of the Stream but Record.
+// else on the socket's goroutine or, after a wait, its own. Hooks are called with
+// neither Stream.mu nor sender.mu held, so they may call any method of the Stream
+// but Record.
 
 var errStreamClosed = errors.New("the audio stream is closed")
 

@@ -135,7 +135,7 @@ func (p *party) burst(ctx context.Context, talker, late *member) error {
 		return err
 	}
 	err = p.await(ctx, grace, "", p.all(func(m *member) bool {
-		return m == talker || m.heard != nil && (m == late || m.ear.complete())
+		return m == talker || m.heard != nil && (m == late || m.heard.Packets+m.heard.Lost >= speech.frames)
 	}))
 	if err != nil && !errors.Is(err, overdue("")) { // what has not come by now is lost
 		return err
@@ -167,7 +167,7 @@ func (p *party) scoreBurst(talker, late *member, sent int) {
 				continue
 			case m == late && played > 0:
 				expected = played + m.heard.Lost
-			case played > 0:
+			case m.ear.slowest() > 0:
 				r.Delays.MouthToEar.Add(m.ear.slowest())
 			}
 			r.Speech.Expected += expected

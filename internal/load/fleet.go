@@ -16,8 +16,13 @@ import (
 	"github.com/mcptt/mcptt/internal/trace"
 )
 
-// atOnce is how many clients may be starting, or closing, at one time.
-const atOnce = 16
+const (
+	// atOnce is how many clients may be starting, or closing, at one time.
+	atOnce = 16
+	// maxEars is how many members of a party decode and time all that they hear. The
+	// others decrypt and count every packet, but decode only until it is audible.
+	maxEars = 50
+)
 
 // Fleet is the clients of one run, with their lab if they have one.
 type Fleet struct {
@@ -106,7 +111,10 @@ func (f *Fleet) newMember(i int) error {
 		return err
 	}
 	m := &member{name: cfg.Name(cfg.User.MCPTTID), session: make(chan error, 1)}
-	opts := client.Options{Monitor: &m.ear}
+	var opts client.Options
+	if size := f.plan.partySize(); i%size%((size-1)/maxEars+1) == 0 {
+		opts.Monitor = &m.ear
+	}
 	if i < 2 {
 		opts.Tap = func(p client.Packet) {
 			if !f.sampled.Load() {

@@ -80,13 +80,6 @@ func (e *ear) Write(samples []int16) error {
 	return nil
 }
 
-// complete reports whether the whole burst has been played, or concealed.
-func (e *ear) complete() bool {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.samples >= e.speech.frames*frameSamples
-}
-
 func (e *ear) slowest() time.Duration {
 	e.mu.Lock()
 	defer e.mu.Unlock()
