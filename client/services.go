@@ -1,9 +1,12 @@
 package client
 
 import (
+	"time"
+
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/keys"
 )
 
 // startServices follows each new service authorisation, whose response it gets.
@@ -54,4 +57,15 @@ func (c *Client) send(r sipua.Request, done func(*sipua.Response)) { c.ua.Send(c
 // lease keeps a publication up.
 func (c *Client) lease(r sipua.Request, h sipua.LeaseHandler) *sipua.Lease {
 	return c.ua.Lease(c.flow, r, forever, h)
+}
+
+// PrepareKeys builds the tables that make key agreement fast, so that the first
+// calls are set up as quickly as later ones. Call it after Start. It takes tens of
+// milliseconds, holds up no other method, and keeps half a megabyte, which a
+// program with hundreds of clients may rather save.
+func (c *Client) PrepareKeys() {
+	var ring *keys.Ring
+	if c.loop.Do(func() { ring = c.ring }); ring != nil {
+		ring.Prepare(time.Now())
+	}
 }

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/creack/pty"
+	"golang.org/x/sys/unix"
 
 	"github.com/mcptt/mcptt/internal/speechtest"
 )
@@ -69,20 +70,23 @@ func (s stage) baresipCall() []*process {
 // start times the programs in turn, from exec until they say that they are ready.
 func start(b *testing.B) []row {
 	s := newStage(b, time.Second)
-	alone, registering := s.configure("alice", "sip.register=false"), s.configure("alice")
+	alone := s.configure("alice", "sip.register=false", "security.end_to_end=off", "security.key_files=")
+	withKeys, registering := s.configure("alice", "sip.register=false"), s.configure("alice")
 	timed := func(p *process, ready string) time.Duration {
 		defer p.stop()
 		return p.await(ready)
 	}
-	var ours, registered, theirs []time.Duration
+	var ours, keyed, registered, theirs []time.Duration
 	for range 21 {
 		ours = append(ours, timed(s.run(alone, ""), mcpttReady))
+		keyed = append(keyed, timed(s.run(withKeys, ""), mcpttReady))
 		registered = append(registered, timed(s.run(registering, ""), mcpttReady))
 		theirs = append(theirs, timed(s.baresip(calleePort, true), baresipReady))
 	}
 	return []row{
 		{figure: "start to ready, median", ours: percentile(ours, 50), unit: "ms", peer: "baresip", theirs: percentile(theirs, 50), target: 1, relative: true},
-		{figure: "start to registered with a CSK, median", ours: percentile(registered, 50), unit: "ms", aside: true},
+		{figure: "the same with keys to validate", ours: percentile(keyed, 50), unit: "ms", aside: true},
+		{figure: "the same, registered and with a CSK", ours: percentile(registered, 50), unit: "ms", aside: true},
 	}
 }
 
@@ -92,9 +96,13 @@ const twoWay = "expect call.established codec=AMR-WB encrypted=true within 30s\n
 // callCPU has both calls up at once, so that other load bears on them alike.
 func callCPU(b *testing.B) []row {
 	s := newStage(b, 2*callTime)
-	bob := s.run(s.configure("bob"), twoWay)
+	// With no output at all, mcptt would not decode.
+	recording := func(user string) string {
+		return s.configure(user, "audio.output="+filepath.Join(b.TempDir(), "heard.wav"))
+	}
+	bob := s.run(recording("bob"), twoWay)
 	bob.await(mcpttReady)
-	ours := []*process{bob, s.run(s.configure("alice"), "call bob --no-floor\n"+twoWay)}
+	ours := []*process{bob, s.run(recording("alice"), "call bob --no-floor\n"+twoWay)}
 	for _, end := range ours {
 		end.await("# flowing")
 	}
@@ -111,16 +119,30 @@ func callCPU(b *testing.B) []row {
 }
 
 func memory(b *testing.B) []row {
+	forget(b, built("mcptt"))
 	withCard := newStage(b, 2*callTime)
 	pulse := speechtest.StartPulse(b, "mic", "speaker")
 	s := newStage(b, 2*callTime)
 	card := withCard.screenInCall(pulse.Env("mic", "speaker"), "audio.input=default", "audio.output=default")
 	files, theirs := s.screenInCall(nil, "audio.input=tone"), s.baresipCall()[0]
 	time.Sleep(callTime)
+	resident, own := files.memoryMiB()
+	theirResident, theirOwn := theirs.memoryMiB()
+	residentWithCard, _ := card.memoryMiB()
 	return []row{
-		{figure: "resident in a call, with the screen", ours: files.residentMiB(), unit: "MiB", peer: "baresip, no screen", theirs: theirs.residentMiB(), target: 30},
-		{figure: "the same with PortAudio and PulseAudio's libraries", ours: card.residentMiB(), unit: "MiB", aside: true},
+		{figure: "resident in a call, with the screen", ours: resident, unit: "MiB", peer: "baresip", theirs: theirResident, target: 30},
+		{figure: "of that, not mapped from files", ours: own, unit: "MiB", peer: "baresip", theirs: theirOwn, aside: true},
+		{figure: "resident with a sound device too", ours: residentWithCard, unit: "MiB", aside: true},
 	}
+}
+
+// forget has a program read from disk, as an installed one is. One that has just
+// been written lies in the page cache in large pieces, which are mapped whole.
+func forget(b *testing.B, path string) {
+	file, err := os.Open(path)
+	must(b, err)
+	defer file.Close()
+	must(b, cmp.Or(file.Sync(), unix.Fadvise(int(file.Fd()), 0, 0, unix.FADV_DONTNEED)))
 }
 
 // screenInCall returns bob's softphone on an 80×24 terminal, called by alice.

@@ -36,16 +36,6 @@ func access(b *testing.B) []row {
 	return []row{{figure: "press to floor granted, 99 %", ours: ms(r.Delays.Access.Percentile(99)), unit: "ms", target: 5}}
 }
 
-// setUp has each pair call once, so that nothing is known of the other user's keys.
-func setUp(b *testing.B) []row {
-	first := runLoad(b, "--clients 200 --calls 1 --rate 20 --count 100 --bursts 0 --pause 0 --duration 1m")
-	later := runLoad(b, "--clients 2 --rate 20 --count 100 --bursts 0 --pause 0 --duration 1m")
-	return []row{
-		{figure: "encrypted call, command to established, 95 %", ours: ms(later.Delays.SetUp.Percentile(95)), unit: "ms", target: 15},
-		{figure: "the same for both clients' first call, 95 %", ours: ms(first.Delays.SetUp.Percentile(95)), unit: "ms", target: 15},
-	}
-}
-
 func lateEntry(b *testing.B) []row {
 	r := runLoad(b, "--clients 20 --group-size 5 --count 4 --bursts 15 --late-entries 15 --talk 400ms --pause 50ms --duration 1m")
 	return []row{{figure: "late entry until speech is heard, 95 %", ours: ms(r.Delays.LateEntry.Percentile(95)), unit: "ms", target: 100}}

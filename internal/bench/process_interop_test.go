@@ -92,13 +92,14 @@ func (p *process) cpu() time.Duration {
 	return time.Duration(t.Nano())
 }
 
-func (p *process) residentMiB() float64 {
+func (p *process) memoryMiB() (resident, anonymous float64) {
 	statm, err := os.ReadFile(fmt.Sprintf("/proc/%d/statm", p.Process.Pid))
 	must(p.b, err)
-	var size, pages int
-	_, err = fmt.Sscan(string(statm), &size, &pages)
+	var size, pages, ofFiles float64
+	_, err = fmt.Sscan(string(statm), &size, &pages, &ofFiles)
 	must(p.b, err)
-	return float64(pages*os.Getpagesize()) / (1 << 20)
+	page := float64(os.Getpagesize()) / (1 << 20)
+	return pages * page, (pages - ofFiles) * page
 }
 
 // stage is a lab for alice and bob, with a file of speech for all to send.
