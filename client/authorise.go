@@ -12,6 +12,7 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/mikey"
 	"github.com/mcptt/mcptt/internal/wire/pocsettings"
+	"github.com/mcptt/mcptt/internal/wire/warning"
 	"github.com/mcptt/mcptt/keys"
 )
 
@@ -51,6 +52,15 @@ func (c *Client) reauthorise() {
 	case r.settings != nil:
 		r.settings.Renew()
 	}
+}
+
+// inspect sees every message that arrives. A server that has restarted behind a
+// SIP core shows it in no other way than by not knowing the user.
+func (c *Client) inspect(e sipua.Envelope) (sipua.Message, *sipua.Refusal) {
+	if e.Status == 404 && !c.registration.lost && e.Method != "PUBLISH" && warning.Has(warningsOf(e.Message), warning.UserUnknown) {
+		c.loop.Post(c.reauthorise)
+	}
+	return c.openXML(e)
 }
 
 // credentials is the body of a REGISTER that authorises the user (TS 24.379 7.2.1).
@@ -118,7 +128,7 @@ func (c *Client) authorised(response *sipua.Response) {
 		if response.Status == 401 || response.Status == 403 {
 			c.tokenRefused()
 		}
-		if failure := c.authorisationFailure(response); response.Err != nil {
+		if failure := c.authorisationFailure(response); response.Err != nil && !isRefusal(failure) {
 			c.loseServer(failure)
 		} else {
 			c.tellStanding(failure)

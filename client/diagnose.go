@@ -70,8 +70,11 @@ func (c *Client) authorisationFailure(response *sipua.Response) *StepError {
 	return refusedStep(StepAuthorisation, "service authorisation", response, remedy)
 }
 
-// unreachable explains why the step under way had no response.
+// unreachable explains why the step under way had no usable response.
 func (c *Client) unreachable(err error) *StepError {
+	if errors.As(err, new(*sipua.Refusal)) { // by ourselves, with its own remedy
+		return &StepError{c.network.step, refusedError{err}}
+	}
 	if failure, ok := errors.AsType[*sipua.TLSError](err); ok {
 		return &StepError{StepTLS, fmt.Errorf("TLS with the server at %s failed: %w", failure.Flow.Remote, c.explainTLS(failure))}
 	}

@@ -197,7 +197,7 @@ func (c *Client) agentOptions(addr netip.AddrPort, advertise netip.Addr) sipua.O
 		Addr: addr, Advertise: advertise, Tap: c.tap, TCPForLarge: true, DialTLS: c.network.tls,
 		Username: settings.Username, Password: settings.Password.Reveal(), Card: cardOf(settings),
 		SessionExpires: settings.SessionExpires, Allow: []string{"INFO", "MESSAGE", "NOTIFY"},
-		Admit: c.admit, OnRequest: c.receiveRequest, OnFlowLost: c.flowLost, Seal: c.sealXML, Open: c.openXML,
+		Admit: c.admit, OnRequest: c.receiveRequest, OnFlowLost: c.flowLost, Seal: c.sealXML, Open: c.inspect,
 	}
 }
 

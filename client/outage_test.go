@@ -10,6 +10,7 @@ import (
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/internal/lab"
 	"github.com/mcptt/mcptt/internal/sipua"
+	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
 // RFC 3263 4.3.
@@ -77,6 +78,18 @@ func TestARefusalDuringAnOutageIsTold(t *testing.T) {
 	wantText(t, p.awaitRegistration(false), "refused registration")
 	status.Store(200)
 	p.awaitRegistration(true)
+}
+
+func TestAServerThatDoesNotKnowUsIsToldAgain(t *testing.T) {
+	t.Parallel()
+	server := startCore(t, sipua.Options{}, func(in *sipua.Incoming) {
+		if in.Method == "INVITE" {
+			in.Respond(404, sipua.Message{}.With("Warning", warning.New(warning.UserUnknown).Header("server")))
+		}
+	})
+	startPhone(t, registering(t, server.Addr().String())).call(client.CallRequest{Targets: []string{"bob"}})
+	server.next("INVITE")
+	server.next("PUBLISH")
 }
 
 func TestRecoveryAfterTheLabHasForgottenUs(t *testing.T) {
