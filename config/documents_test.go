@@ -46,7 +46,8 @@ func fullDocuments() *config.Documents {
 			Rights: map[config.Right]bool{config.PrivateCall: true, config.FirstToAnswerCall: true},
 		},
 		Initial: config.InitialConfig{
-			Domain: "a.example", KMS: "kms.a.example",
+			Domain: "a.example", KMS: "kms.a.example", PSI: "sip:mcptt@a.example",
+			AuthEndpoint: "https://a.example/auth", TokenEndpoint: "https://a.example/token", CMSRoot: "https://cms/", GMSRoot: "https://gms/",
 			T100: 2 * time.Second, T101: 3 * time.Second, T103: 5 * time.Second, T104: 6 * time.Second, T132: 7 * time.Second,
 		},
 		Service: config.ServiceConfig{Domain: "a.example", EmergencyPriority: "mcpttq.9", ImminentPerilPriority: "mcpttq.5", NormalPriority: "mcpttq.1"},

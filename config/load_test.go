@@ -130,6 +130,7 @@ func TestLoadErrors(t *testing.T) {
 		{"[audio]", "[[audio]]", "a.toml:16: a table cannot be repeated"},
 		{"[]", "[[]]", "a.toml:13: a list cannot hold lists"},
 		{"register = false", "register = false\nRegister = true", "a.toml:10: sip.register is already set on line 9"},
+		{"proxy = ", "proxy =\u00A0", "a.toml:6: not valid TOML, and it has a no-break space"},
 		{"udp://", "ws://", "a.toml:6: sip.proxy: \"ws://127.0.0.1:5060\" has an unknown transport"},
 		{`"5m"`, "300", `a.toml:14: security.clock_skew: "300" is not a duration`},
 		{"alice@", `alice\r\nRoute: x@`, "a.toml:2: user.mcptt_id: it holds a control character"},

@@ -51,7 +51,7 @@ func (c *Config) fromFile(s setting, dir string) setting {
 			return err
 		}
 		content, err := text.ReadFile(path, maxSecretSize)
-		switch content = strings.Trim(content, "\n"); {
+		switch content = strings.TrimSpace(content); {
 		case err != nil:
 			return errors.New(err.Error()) // it must not pass for a missing configuration file
 		case content == "" || strings.Contains(content, "\n"):

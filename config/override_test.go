@@ -36,7 +36,7 @@ func TestOverridesComeInTurn(t *testing.T) {
 }
 
 func TestSecretsFromFiles(t *testing.T) {
-	for _, content := range []string{"pass word", "pass word\r\n", "\uFEFFpass word\n\n", "\xff\xfep\x00a\x00s\x00s\x00 \x00w\x00o\x00r\x00d\x00"} {
+	for _, content := range []string{"pass word", "pass word\r\n", "\uFEFF pass word \n \n", "\xff\xfep\x00a\x00s\x00s\x00 \x00w\x00o\x00r\x00d\x00"} {
 		path := write(t, "a.toml", bare+"[login]\npassword_file = 'secret'")
 		if err := os.WriteFile(filepath.Join(filepath.Dir(path), "secret"), []byte(content), 0o600); err != nil {
 			t.Fatal(err)

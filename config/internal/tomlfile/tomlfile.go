@@ -63,6 +63,9 @@ func syntaxError(data []byte, cause error) error {
 	if located, ok := errors.AsType[*toml.DecodeError](toml.Unmarshal(data, &struct{}{})); ok {
 		line, _ = located.Position()
 	}
+	if lines := bytes.Split(data, []byte("\n")); line <= len(lines) && bytes.ContainsRune(lines[line-1], '\u00A0') {
+		return &Error{line, "not valid TOML, and it has a no-break space, as text from web pages may; type the line again"}
+	}
 	return &Error{line, fmt.Sprintf(`not valid TOML (%v); write [table] or key = value, with text in straight "quotes"`, cause)}
 }
 
