@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 	"os"
 	"strings"
 	"syscall"
@@ -16,6 +17,7 @@ import (
 func newLabCommand() *cobra.Command {
 	opts := lab.Options{Groups: lab.DefaultGroups(), Web: true}
 	var names []string
+	var core string
 	cmd := &cobra.Command{
 		Use:   "lab [--dir DIR]",
 		Short: "Run a small MCPTT system for softphones to call each other through",
@@ -35,6 +37,10 @@ It listens on loopback unless --listen says otherwise.`,
 			if len(names) == 0 {
 				return usageError(cmd, errors.New("--users names nobody"))
 			}
+			var err error
+			if opts.Core, err = netip.ParseAddrPort(core); core != "" && (err != nil || opts.Core.Port() == 0) {
+				return usageError(cmd, fmt.Errorf("--core %.80q is not an address; write it like 192.0.2.1:5060", core))
+			}
 			for _, name := range names {
 				opts.Users = append(opts.Users, lab.User{Name: strings.TrimSpace(name)})
 			}
@@ -43,6 +49,8 @@ It listens on loopback unless --listen says otherwise.`,
 	}
 	cmd.Flags().StringVar(&opts.Dir, "dir", "", "write the users' files into `DIR` (default: a temporary folder, removed at the end)")
 	cmd.Flags().StringVar(&opts.Listen, "listen", "127.0.0.1:0", "the `IP:PORT` for SIP; port 0 is any free one")
+	cmd.Flags().Uint16Var(&opts.TLSPort, "tls-port", 0, "the `PORT` for SIP over TLS (default: any free one)")
+	cmd.Flags().StringVar(&core, "core", "", "be the application server of the SIP core at `IP:PORT`")
 	cmd.Flags().StringSliceVar(&names, "users", []string{"alice", "bob", "carol", "dave"}, "the users' `NAMES`, separated by commas")
 	_ = cmd.MarkFlagDirname("dir") // fails only for an unknown flag
 	return cmd
@@ -76,5 +84,6 @@ func announce(w io.Writer, l *lab.Lab, users []lab.User) {
 	}
 	fmt.Fprintf(w, "Or go through login, key management and XCAP, as on a real network:\n  mcptt -c %s\n", l.LoginConfigPath(users[0].Name))
 	fmt.Fprintf(w, "The initial configuration is at %s, under the authority %s.\n", l.InitialURL(), l.AuthorityPath())
+	fmt.Fprintf(w, "For TLS, add: --set sip.proxy=tls://%v\n", l.TLSAddr())
 	fmt.Fprintln(w, "Ctrl-C stops it.")
 }
