@@ -71,19 +71,24 @@ func serve(cmd *cobra.Command, opts lab.Options) (err error) {
 	} else if err != nil {
 		return err
 	}
-	announce(cmd.OutOrStdout(), l, opts.Users)
+	announce(cmd.OutOrStdout(), l, opts)
 	<-ctx.Done()
 	return failed(l.Close())
 }
 
 // announce comes once the files are written, so that programs can wait for it.
-func announce(w io.Writer, l *lab.Lab, users []lab.User) {
+func announce(w io.Writer, l *lab.Lab, opts lab.Options) {
+	users := opts.Users
 	fmt.Fprintf(w, "The lab is listening on %v (UDP and TCP). Start each user in a terminal:\n", l.Addr())
 	for _, u := range users {
 		fmt.Fprintf(w, "  mcptt -c %s\n", l.ConfigPath(u.Name))
 	}
 	fmt.Fprintf(w, "Or go through login, key management and XCAP, as on a real network:\n  mcptt -c %s\n", l.LoginConfigPath(users[0].Name))
 	fmt.Fprintf(w, "The initial configuration is at %s, under the authority %s.\n", l.InitialURL(), l.AuthorityPath())
-	fmt.Fprintf(w, "For TLS, add: --set sip.proxy=tls://%v\n", l.TLSAddr())
+	if opts.Core.IsValid() {
+		fmt.Fprintf(w, "The users register at the SIP core %v, which must send their requests here.\n", opts.Core)
+	} else {
+		fmt.Fprintf(w, "For TLS, add: --set sip.proxy=tls://%v\n", l.TLSAddr())
+	}
 	fmt.Fprintln(w, "Ctrl-C stops it.")
 }
