@@ -197,7 +197,7 @@ func (m *model) encryptionLine(c *call) string {
 
 func (m *model) otherCallLine(c *call, width int) string {
 	t := m.theme
-	line, keys := t.dim.Render("also ")+t.strong.Render(c.whom())+t.dim.Render(" · "+c.activity()), ""
+	line, keys := t.dim.Render("also ")+t.strong.Render(brief(c.whom()))+t.dim.Render(" · "+c.activity()), ""
 	style, badge := t.badge, ""
 	switch {
 	case c.phase == ringing && m.calls.active() == nil && c == m.calls.ringing():

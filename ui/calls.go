@@ -70,7 +70,7 @@ func (c *call) activity() string {
 	case granted:
 		return "you are talking"
 	case talker != "":
-		return talker + " is talking"
+		return brief(talker) + " is talking"
 	}
 	return "nobody is talking"
 }

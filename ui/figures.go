@@ -25,7 +25,7 @@ type series []float64
 
 const (
 	sampleTime   = time.Second
-	seriesLength = 240
+	seriesLength = 60
 
 	// A plot's top is at least this, so that trifles look small.
 	accessScale = 100 // ms
@@ -84,7 +84,7 @@ func (m *model) openFigures(c *call) {
 
 // figuresLines describes a call in full.
 func (m *model) figuresLines(c *call, width int) []string {
-	const column = 10
+	const column, longestPlot = 10, seriesLength
 	t := m.theme
 	if c == nil {
 		return []string{t.dim.Render("There has been no call yet.")}
@@ -108,10 +108,10 @@ func (m *model) figuresLines(c *call, width int) []string {
 	fact("file", c.recording)
 	height := 2
 	if m.height >= 40 {
-		height = 5
+		height = 3
 	}
 	plot := func(name, now, each, unit string, values series, scale float64) {
-		bars, top := draw.Plot(values, scale, width-column, height)
+		bars, top := draw.Plot(values, scale, min(width-column, longestPlot), height)
 		title := t.dim.Render(draw.Fit(name, column)) + t.strong.Render(now) + t.dim.Render("   a bar for each "+each)
 		bars = draw.Hang(t.dim.Render(fmt.Sprintf("%*s ", column-1, fmt.Sprintf("%.0f %s", top, unit))), paint(t.key, bars))
 		lines = slices.Concat(lines, []string{"", title}, bars)

@@ -19,7 +19,7 @@ func (m *model) floorLine(c *call) string {
 		if name == "" {
 			return ""
 		}
-		return name + " is talking"
+		return brief(name) + " is talking"
 	}
 	if !c.Floor {
 		if c.pressed && !m.muted {

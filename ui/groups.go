@@ -96,7 +96,7 @@ func (m *model) dropAlert(group, from string) {
 }
 
 func describeAlert(a client.Alert) string {
-	return dotted(a.From, a.Group, a.Location, a.Organization)
+	return dotted(brief(a.From), brief(a.Group), a.Location, a.Organization)
 }
 
 func (g *group) standing() string {

@@ -1,9 +1,12 @@
 package ui
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/internal/wire"
+	"github.com/mcptt/mcptt/ui/internal/ladder"
 )
 
 // onGroups has the cursor on fire-1, above ops-chat and patrol.
@@ -88,6 +91,23 @@ func TestSeveralCalls(t *testing.T) {
 	r.send(client.CallSelected{Call: 1})
 	r.keys("h")
 	r.did("press 2", "release 2", "hangup 1")
+}
+
+func TestTalkersStayOffTheMainScreen(t *testing.T) {
+	r := onGroups(t)
+	for i, name := range []string{"fire-1", "patrol"} {
+		info := groupCall(client.CallID(i+1), name)
+		r.dial(info, name)
+		r.connect(info, name)
+	}
+	for id, label := range []string{"Floor Taken  bob", "Floor Granted  30 s"} {
+		var row ladder.Row
+		row.Time, row.Protocol, row.Label, row.CallID = r.clock, wire.Floor, label, fmt.Sprint("call-", id+1)
+		r.send([]ladder.Row{row})
+	}
+	r.shows("-Floor Taken", "Floor Granted  patrol · 30 s")
+	r.keys("l")
+	r.shows("Floor Taken", "fire-1 · bob")
 }
 
 func TestAnothersAlert(t *testing.T) {

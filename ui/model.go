@@ -162,6 +162,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case tea.WindowSizeMsg:
 		// A serial line, or a pseudo-terminal that nobody has sized, says 0×0.
 		m.width, m.height = cmp.Or(msg.Width, fullWidth), cmp.Or(msg.Height, fullHeight)
+		m.trace.first = nil
 	case tea.KeyMsg:
 		cmd = m.onInput(msg)
 	case tty.KeyUp:

@@ -28,7 +28,7 @@ var scenes = []scene{
 		r.send(client.FloorGranted{Stamp: r.stamp(), Call: 1, Duration: 30, AccessMS: 41})
 		r.pass(7 * time.Second)
 	}, []string{"Private call", "00:07", "end-to-end encrypted · PCK 1a3f09c2 · signed by bob", "YOU HAVE THE FLOOR", "23 s left",
-		"mic ▮▮▮▮▮▮▮", "access 41 ms · loss 2.0 % ▄▄▄", "ms ▂▂▃▁", "──▶ INVITE"}},
+		"mic ▮▮▮▮▮▮▮", "access 41 ms · loss 2.0 % ▄▄▄", "ms ▁▂▂▁", "──▶ INVITE"}},
 	{"denied", func(r *rig, a, _, _ string) {
 		r.dial(private, a)
 		r.connect(private, a)

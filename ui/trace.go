@@ -60,14 +60,16 @@ func (tr *tracer) filter(f ladder.Filter) {
 
 func (m *model) onRows(rows []ladder.Row) {
 	for _, r := range rows {
-		if name, details := r.Name(); r.Format() != explain.SIP && len(m.calls.live) > 1 { // nothing in it names the call
-			if i := slices.IndexFunc(m.calls.live, func(c *call) bool { return m.dialogOf(c) == r.CallID }); i >= 0 && r.CallID != "" {
-				r.Label = name + "  " + dotted(m.calls.live[i].whom(), details)
-			}
+		name, details := r.Name()
+		c := m.mediaOf(&r)
+		if c != nil && len(m.calls.live) > 1 { // nothing in the packet names its call
+			r.Label = name + "  " + dotted(c.whom(), details)
 		}
 		m.trace.Add(r)
-		// The call pane shows speech and its reports, and keep-alives would stir an idle screen.
-		if r.Format() == explain.RTP || r.Label == "OPTIONS" || strings.HasSuffix(r.Label, "  OPTIONS") {
+		// The main screen stays calm: its call pane shows speech and who talks in a
+		// group, and keep-alives would stir it while it is idle.
+		talker := c != nil && c.Group != "" && (name == "Floor Taken" || name == "Floor Idle")
+		if talker || r.Format() == explain.RTP || name == "OPTIONS" || details == "OPTIONS" {
 			continue
 		}
 		kind := received
@@ -76,6 +78,19 @@ func (m *model) onRows(rows []ladder.Row) {
 		}
 		m.log.add(entry{r.Time, kind, r.Label})
 	}
+}
+
+// mediaOf returns the live call whose floor control or speech a row is, or nil.
+func (m *model) mediaOf(r *ladder.Row) *call {
+	if r.Format() == explain.SIP || r.CallID == "" {
+		return nil
+	}
+	for _, c := range m.calls.live {
+		if m.dialogOf(c) == r.CallID {
+			return c
+		}
+	}
+	return nil
 }
 
 // dialogOf returns a call's Call-ID, or "". No event has it, but the trace does.
@@ -126,7 +141,7 @@ func (m *model) onTraceKey(key string) bool {
 }
 
 // inView returns the rows that so many lines show. When it follows, it scrolls
-// by half a page at a time, since every line that moves is sent again.
+// by most of a page at a time, since every line that moves is sent again.
 func (tr *tracer) inView(lines int) []*ladder.Row {
 	rows := tr.Shown()
 	if len(rows) == 0 || lines < 1 {
@@ -139,7 +154,7 @@ func (tr *tracer) inView(lines int) []*ladder.Row {
 	case at < first:
 		first = at
 	case at >= first+lines && tr.cursor == nil:
-		first = at - lines/2
+		first = at - lines/4
 	case at >= first+lines:
 		first = at - lines + 1
 	}
@@ -168,7 +183,7 @@ func (m *model) tracePane(top, width, height int) []string {
 	}
 	const server = "server"
 	names := draw.Fit("", lifeline) + t.strong.Render(draw.Spread(m.name, server, arrowWidth+2))
-	box.Lines = []string{names + t.dim.Render(" ── SIP  ╌╌ floor  ══ speech")}
+	box.Lines = []string{names + t.dim.Render(scenario.Flag(width >= fullWidth, " ── SIP  ╌╌ floor  ══ speech"))}
 	rows := tr.inView(height - draw.FrameHeight - 1)
 	for _, r := range rows {
 		box.Lines = append(box.Lines, m.rungLine(r, tr.cursor != nil && r == tr.row()))

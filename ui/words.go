@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/ui/internal/draw"
 	"github.com/mcptt/mcptt/ui/internal/scenario"
 )
 
@@ -16,11 +17,11 @@ func howAnswered(c *call) string {
 	took := "(" + millis(c.answer.SetupMS) + ")"
 	switch {
 	case c.Broadcast && c.targets == nil:
-		return "Only " + cmp.Or(c.peer, "the caller") + " may talk."
+		return "Only " + cmp.Or(brief(c.peer), "the caller") + " may talk."
 	case c.Broadcast:
 		return "Only you may talk. It ends when you release the floor."
 	case c.Group != "":
-		return cmp.Or(company(c), scenario.Flag(c.peer != "", "Started by "+c.peer), "Connected "+took)
+		return cmp.Or(company(c), scenario.Flag(c.peer != "", "Started by "+brief(c.peer)), "Connected "+took)
 	case c.targets == nil && c.Type == client.FirstToAnswer:
 		return "You answered first: connected with " + c.whom()
 	case c.incoming.Forced:
@@ -53,6 +54,9 @@ func keyWords(c *call) string {
 	}
 	return "PCK " + c.key.KeyID + " · signed by " + c.key.Signer
 }
+
+// brief shortens a name, so that the words after it stay in view.
+func brief(name string) string { return draw.Cut(name, 26) }
 
 // dotted joins the texts that are not empty.
 func dotted(texts ...string) string {

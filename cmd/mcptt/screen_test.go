@@ -137,10 +137,11 @@ func TestScreenGivesWayToAStartError(t *testing.T) {
 	alice.wantRestored(statusFailed)
 }
 
-// BenchmarkScreenOutput reports what the screen writes while idle, and while
-// the user talks, which keeps the meter and both timers moving.
+// BenchmarkScreenOutput reports what the screen writes while idle; while the
+// user talks, which keeps the meter and both timers moving; and while the user
+// listens to two busy groups, on the main screen and in the trace.
 func BenchmarkScreenOutput(b *testing.B) {
-	const span = 8 * time.Second
+	const span = 12 * time.Second
 	sound := filepath.Join(b.TempDir(), "speech.wav")
 	speechtest.WriteWAV(b, sound, speechtest.Babble(1, 2*span))
 	for _, size := range [][2]int{{80, 24}, {160, 50}} {
@@ -154,10 +155,19 @@ func BenchmarkScreenOutput(b *testing.B) {
 				return float64(len(s.written())-before) / span.Seconds()
 			}
 			s.await("registered")
+			s.send("nq") // reading the notices dismisses them
 			b.ReportMetric(rate(), "idle-B/s")
 			s.send(":call echo\r:talk " + sound + "\r")
 			s.await("YOU HAVE THE FLOOR")
 			b.ReportMetric(rate(), "call-B/s")
+			s.send("\x1b")
+			s.await("Floor idle")
+			s.send("h:group ops-chat\r:affiliate patrol\r")
+			s.await("also patrol")
+			b.ReportMetric(rate(), "groups-B/s")
+			s.send("l")
+			b.ReportMetric(rate(), "trace-B/s")
+			s.send("q")
 			b.ReportMetric(0, "ns/op")
 			s.send("q")
 			s.wantRestored(statusOK)

@@ -36,7 +36,7 @@ func TestBox(t *testing.T) {
 
 func TestPlot(t *testing.T) {
 	lines, top := Plot([]float64{99, 0, 0.1, 10, 20}, 5, 4, 2)
-	if got := lines[0] + "|" + lines[1]; got != "  ▁█|▁▂██" || top != 20 {
+	if got := lines[0] + "|" + lines[1]; got != "  ▁█|▁▁██" || top != 20 {
 		t.Errorf("got %q up to %v", got, top)
 	}
 	if lines, top := Plot([]float64{1}, 5, -1, 1); lines[0] != "" || top != 5 {

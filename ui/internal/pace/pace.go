@@ -11,8 +11,8 @@ import (
 
 // At normal speed: the pause between steps, and the time to read a caption.
 const (
-	beat      = 1200 * time.Millisecond
-	perLetter = 50 * time.Millisecond
+	beat      = time.Second
+	perLetter = 40 * time.Millisecond
 )
 
 const (

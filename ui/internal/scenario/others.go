@@ -18,11 +18,9 @@ type seat struct {
 	number int // among that user's calls
 }
 
-func (w *writer) sit(c *call, user string) seat {
+func (w *writer) sit(c *call, user string) {
 	w.cast.count[user]++
-	s := seat{user, w.cast.count[user]}
-	c.seats = append(c.seats, s)
-	return s
+	c.seats = append(c.seats, seat{user, w.cast.count[user]})
 }
 
 func (c *call) seatOf(user string) int {

@@ -40,6 +40,7 @@ type writer struct {
 	now   time.Time // of the step at hand
 	then  time.Time // of the last that gave a line
 	rang  bool
+	focus *call // the user's selected call, if that is certain
 }
 
 // Script returns the scenario of the user with that name. With lab it has a lab
@@ -55,6 +56,10 @@ func (r *Recorder) Script(user string, lab bool) (string, error) {
 		switch w.now = s.at; {
 		case s.event != nil:
 			w.event(s.event)
+			switch s.event.(type) {
+			case client.CallOutgoing, client.CallEstablished, client.CallUpdated, client.CallEnded:
+				w.focus = nil
+			}
 		case w.connecting() && slices.Contains([]string{"talk", "emergency", "peril", "refresh"}, s.words[0]):
 			held = append(held, s)
 		default:
@@ -147,15 +152,19 @@ func (w *writer) command(s *step) {
 	if w.cast != nil {
 		w.prepare(words)
 	}
+	if s.call == 0 {
+		w.focus = nil
+	}
 	if words[0] == "select" && len(words) > 1 {
 		for id, c := range w.calls {
 			if fmt.Sprint(id) == s.words[1] {
-				words[1] = fmt.Sprint(c.number)
+				words[1], w.focus = fmt.Sprint(c.number), c
 			}
 		}
 	}
 	if c := w.calls[s.call]; c != nil {
-		if len(w.calls) > 1 && (c.connected || c.outgoing) && words[0] != "select" {
+		if len(w.calls) > 1 && (c.connected || c.outgoing) && w.focus != c {
+			w.focus = c
 			w.act(w.user, "select", fmt.Sprint(c.number))
 		}
 		defer func() { c.talking = c.talking && words[0] != "release" }()
