@@ -7,7 +7,7 @@ LINTER_VERSION = v2.15.0
 LINTER_DIR = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/mcptt/golangci-lint-$(LINTER_VERSION)
 LINTER = $(LINTER_DIR)/golangci-lint
 
-.PHONY: build demo test interop lint bench fmt packages
+.PHONY: build demo test interop lint bench fuzz fmt packages
 
 build: packages
 	$(BUILD) -tags portaudio ./cmd/mcptt
@@ -40,6 +40,17 @@ lint: packages $(LINTER)
 bench:
 	@.ci/packages build interop bench
 	go test -timeout 30m -tags interop -run '^$$' -bench 'Targets/$(BENCH)' -benchtime 1x ./internal/bench
+
+# One target after another, each for FUZZTIME. FUZZ=PATTERN picks among them, by
+# lines such as "./internal/wire/sdp FuzzParse". FUZZFLAGS go to go test.
+FUZZTIME ?= 1m
+fuzz:
+	@targets=$$(grep -ro --include='*_test.go' '^func Fuzz[A-Za-z0-9]*' . | sed 's|/[^/]*:func | |' | grep -E '$(or $(FUZZ),.)' | sort); \
+	test -n "$$targets" || { echo 'No fuzz target matches FUZZ=$(FUZZ)' >&2; exit 2; }; \
+	echo "$$targets" | { status=0; while read -r package target; do \
+		echo "== $$package $$target"; \
+		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 5s $(FUZZFLAGS) $$package || status=1; \
+	done; exit $$status; }
 
 fmt: $(LINTER)
 	$(LINTER) fmt ./...
