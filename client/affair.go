@@ -141,7 +141,7 @@ func (a *affair) takeVerdict(info mcpttinfo.Info) {
 	if a.takeAlertVerdict(info.Alert); a.doubted != "" && info.Alert == mcpttinfo.True {
 		c.notice("the server did not cancel the alert of %s", c.cfg.Name(a.doubted))
 	} else {
-		a.forgetAlert(a.doubted)
+		a.endAlertOf(a.doubted)
 	}
 	a.doubted = ""
 }
@@ -236,6 +236,13 @@ func (a *affair) followAlert(by string, info mcpttinfo.Info, position string) {
 		e.Group = a.scope.Name
 	}
 	c.emit(e)
+}
+
+// endAlertOf takes the success of our cancelling another user's alert, if we did.
+func (a *affair) endAlertOf(owner string) {
+	if owner != "" {
+		a.followAlert(a.c.cfg.User.MCPTTID, mcpttinfo.Info{Alert: mcpttinfo.False, OriginatedBy: owner}, "")
+	}
 }
 
 func (a *affair) forgetAlert(owner string) (known bool) {

@@ -81,7 +81,7 @@ func (c *Client) settings(afresh bool) body.Parts {
 	if info.AccessToken == "" {
 		info.RequestURI = user.MCPTTID // 7.2.3: settings alone
 	}
-	settings := pocsettings.Settings{ClientID: user.ClientID, AnswerMode: pocsettings.Manual}
+	settings := pocsettings.Settings{ClientID: user.ClientID, AnswerMode: pocsettings.Manual, ProfileIndex: c.cfg.Documents.ProfileIndex}
 	if user.AnswerMode == config.AnswerAuto {
 		settings.AnswerMode = pocsettings.Automatic
 	}

@@ -36,7 +36,7 @@ func (s *session) receiveDatagram(from netip.AddrPort, data []byte) {
 	if c.tap != nil {
 		c.tap(p)
 	}
-	if clear, _ := floor.Parse(p.Data); c.floorProtected && data == nil && len(clear) > 0 && !s.warnedOfClear {
+	if c.floorProtected && data == nil && !s.warnedOfClear && isClear(p.Data) {
 		s.warnedOfClear = true
 		c.fail("floor control from %s is in clear, and is ignored; if the server has no client-server keys, set security.protect_floor = false", from)
 	}
@@ -44,6 +44,11 @@ func (s *session) receiveDatagram(from netip.AddrPort, data []byte) {
 	for _, m := range messages {
 		s.turns.then(func() { s.receiveControl(from.Addr(), m) })
 	}
+}
+
+func isClear(datagram []byte) bool {
+	messages, _ := floor.Parse(datagram)
+	return len(messages) > 0
 }
 
 func (s *session) receiveControl(from netip.Addr, m floor.Message) {

@@ -58,11 +58,20 @@ func (o *oracle) expected(group string) groupStates {
 	return *o.of(group)
 }
 
+// sipOf returns nil for any other packet.
+func sipOf(p client.Packet) *siptext.Message {
+	if p.Protocol != wire.SIP {
+		return nil
+	}
+	m, _ := siptext.Parse(p.Data)
+	return m
+}
+
 func transaction(m *siptext.Message) string { return m.Get("Call-ID") + " " + m.Get("CSeq") }
 
 func (o *oracle) tap(p client.Packet) {
-	m, err := siptext.Parse(p.Data)
-	if p.Protocol != wire.SIP || err != nil {
+	m := sipOf(p)
+	if m == nil {
 		return
 	}
 	parts, _ := m.Bodies()

@@ -82,7 +82,7 @@ func (a *affair) answered(w wish, ok, verdictFollows bool) {
 		}
 		if w.cancelsAlert() && !verdictFollows {
 			a.takeAlertVerdict(mcpttinfo.False)
-			a.forgetAlert(w.alertOf)
+			a.endAlertOf(w.alertOf)
 		} else if w.alertOf != "" {
 			a.doubted = w.alertOf
 		}

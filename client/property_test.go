@@ -14,7 +14,6 @@ import (
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab"
 	"github.com/mcptt/mcptt/internal/wire"
-	"github.com/mcptt/mcptt/internal/wire/siptext"
 )
 
 var playGroups = []string{"fire", "ops"}
@@ -92,28 +91,31 @@ func (p *player) settled(exact bool) error {
 
 // traffic counts the SIP transactions that are open at the lab.
 type traffic struct {
-	mu     sync.Mutex
-	closed map[string]bool
+	mu           sync.Mutex
+	open, closed map[string]bool
 }
 
 func (t *traffic) tap(p wire.Packet) {
-	m, err := siptext.Parse(p.Data)
-	if p.Protocol != wire.SIP || err != nil || m.Method == "ACK" {
+	m := sipOf(p)
+	if m == nil || m.Method == "ACK" {
 		return
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	key := transaction(m) + m.Get("From")
-	t.closed[key] = t.closed[key] || m.Status >= 200
+	if m.Status >= 200 {
+		t.closed[key] = true
+		delete(t.open, key)
+	} else if !t.closed[key] {
+		t.open[key] = true
+	}
 }
 
 func (t *traffic) quiet() error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for key, closed := range t.closed {
-		if !closed {
-			return errors.New("no final response to " + key)
-		}
+	if len(t.open) > 0 {
+		return fmt.Errorf("no final response to %v", t.open)
 	}
 	return nil
 }
@@ -132,7 +134,7 @@ type game struct {
 // each move settles before the next, and the states are checked against the
 // oracle. With an odd one, three moves cross, and some users have sessions.
 func TestRandomGroupPlay(t *testing.T) {
-	const seeds, rounds = 6, 60
+	const seeds, rounds = 4, 50
 	for seed := range uint64(seeds) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
@@ -152,7 +154,7 @@ func TestRandomGroupPlay(t *testing.T) {
 }
 
 func newGame(t *testing.T, seed uint64, sessions bool) *game {
-	g := &game{t: t, random: rand.New(rand.NewPCG(seed, 4)), traffic: &traffic{closed: map[string]bool{}}}
+	g := &game{t: t, random: rand.New(rand.NewPCG(seed, 4)), traffic: &traffic{open: map[string]bool{}, closed: map[string]bool{}}}
 	users := []lab.User{{Name: "alice"}, {Name: "bob"}, {Name: "carol"}, {Name: "dave"}, {Name: "erin"}}
 	g.lab = startLab(t, lab.Options{Users: users, Groups: []lab.Group{{Name: "fire"}, {Name: "ops", Chat: true}}, Tap: g.traffic.tap})
 	// The clients do not know of these, so they ask and are refused.

@@ -144,11 +144,12 @@ func (k *call) admit(s *session, keyMessage []byte) {
 	c := k.c
 	if k.meetsBusy(s) {
 		busy := rejection{486, warning.New(warning.TooManyPrivateCalls), floor.Busy}
-		if k.Type == FirstToAnswer { // step 8c
+		switch {
+		case k.Type == FirstToAnswer: // step 8c
 			busy.warning = warning.Warning{}
-		} else if c.cfg.User.RestrictFailure && c.docs.Profile.Allows(config.FailureRestriction) { // step 2
+		case c.cfg.User.RestrictFailure && c.docs.Profile.Allows(config.FailureRestriction): // step 2
 			busy = rejection{status: 480, verdict: floor.NotAccepted}
-		} else if k.group != nil {
+		case k.group != nil:
 			busy.warning = warning.New(warning.TooManyGroupCalls)
 		}
 		k.refuse(busy, Busy, "refused, because you are in another call")
