@@ -17,8 +17,12 @@ const sessionPatience = 40 * time.Second
 
 func parseCall(p *parser, args []string) (action, error) {
 	p.calls = true
+	priority, args, err := cutPriority(args)
+	if err != nil {
+		return nil, err
+	}
 	flags, targets, err := options(args, "--auto", "--manual", "--force-auto",
-		"--first-to-answer", "--emergency", "--alert", "--no-floor", "--implicit")
+		"--first-to-answer", "--emergency", "--alert", "--no-floor", "--implicit", "--alias", "--announce")
 	if err != nil {
 		return nil, err
 	}
@@ -30,15 +34,12 @@ func parseCall(p *parser, args []string) (action, error) {
 		Alert:         has("--alert"),
 		NoFloor:       has("--no-floor"),
 		Implicit:      has("--implicit"),
+		ToAlias:       has("--alias"),
+		Announce:      has("--announce"),
+		Priority:      priority,
 	}
-	for flag, mode := range map[string]client.Commencement{"--auto": client.Auto, "--manual": client.Manual, "--force-auto": client.ForceAuto} {
-		if !has(flag) {
-			continue
-		}
-		if request.Commencement != "" {
-			return nil, errors.New("--auto, --manual and --force-auto exclude each other; keep one")
-		}
-		request.Commencement = mode
+	if request.Commencement, err = commencementOf(flags); err != nil {
+		return nil, err
 	}
 	switch {
 	case len(request.Targets) == 0:
@@ -46,13 +47,40 @@ func parseCall(p *parser, args []string) (action, error) {
 	case request.NoFloor && request.Implicit:
 		return nil, errors.New("--implicit asks for the floor, and --no-floor makes a call without one; keep one")
 	}
+	return place(request), nil
+}
+
+func commencementOf(flags []string) (chosen client.Commencement, err error) {
+	for flag, mode := range map[string]client.Commencement{"--auto": client.Auto, "--manual": client.Manual, "--force-auto": client.ForceAuto} {
+		if !slices.Contains(flags, flag) {
+			continue
+		}
+		if chosen != "" {
+			return "", errors.New("--auto, --manual and --force-auto exclude each other; keep one")
+		}
+		chosen = mode
+	}
+	return chosen, nil
+}
+
+// cutPriority takes --priority out of args. Without it the priority is 0.
+func cutPriority(args []string) (priority int, rest []string, err error) {
+	const highest = 255
+	value, rest, err := cutValue(args, "--priority")
+	if value != "" {
+		priority, err = parseCount(value, highest)
+	}
+	return priority, rest, err
+}
+
+func place(request client.CallRequest) action {
 	return func(ctx context.Context, c *Console) error {
 		id, err := c.client.Call(request)
 		if err != nil {
 			return err
 		}
 		return c.journal.settle(ctx, settleTime, func() bool { return c.journal.lastCall >= id })
-	}, nil
+	}
 }
 
 // expectCall waits for pick to find a call, which may be about to arrive.
@@ -115,10 +143,14 @@ func (c *Console) answer(ctx context.Context) error {
 	return nil
 }
 
-func (c *Console) reject(ctx context.Context) error {
-	call, err := c.expectCall(ctx, "there is no ringing call to reject", func() *call {
+func (c *Console) ringingCall(ctx context.Context, missing string) (*call, error) {
+	return c.expectCall(ctx, missing, func() *call {
 		return c.journal.latest(func(c *call) bool { return c.ringing })
 	})
+}
+
+func (c *Console) reject(ctx context.Context) error {
+	call, err := c.ringingCall(ctx, "there is no ringing call to reject")
 	if err != nil {
 		return err
 	}

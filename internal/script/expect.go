@@ -129,7 +129,10 @@ func (c condition) holds(got string, cfg *config.Config) bool {
 		return strings.Contains(strings.ToLower(got), strings.ToLower(c.value))
 	case strings.EqualFold(got, c.value):
 		return true
-	case slices.Contains([]string{"from", "by", "peer", "peer_id", "signer", "scope", "targets", "group", "users"}, c.field):
+	case slices.Contains([]string{
+		"from", "by", "peer", "peer_id", "signer", "scope", "targets", "group", "users",
+		"target", "alias", "called_alias", "forwarded_by", "forward_to", "associated_group",
+	}, c.field):
 		return slices.EqualFunc(strings.Split(got, ","), strings.Split(c.value, ","),
 			func(a, b string) bool { return sameUser(cfg, a, b) })
 	}

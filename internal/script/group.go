@@ -11,6 +11,14 @@ import (
 )
 
 func parseGroup(p *parser, args []string) (action, error) {
+	priority, args, err := cutPriority(args)
+	if err != nil {
+		return nil, err
+	}
+	associated, args, err := cutValue(args, "--associated")
+	if err != nil {
+		return nil, err
+	}
 	flags, names, err := options(args, "--chat", "--broadcast", "--emergency", "--imminent-peril", "--alert", "--implicit", "--rejoin")
 	if err != nil {
 		return nil, err
@@ -24,6 +32,8 @@ func parseGroup(p *parser, args []string) (action, error) {
 		ImminentPeril: has("--imminent-peril"),
 		Implicit:      has("--implicit"),
 		Rejoin:        has("--rejoin"),
+		Priority:      priority,
+		Associated:    associated,
 	}
 	switch {
 	case request.Emergency && request.ImminentPeril:
@@ -62,32 +72,42 @@ func parseAffiliate(p *parser, args []string) (action, error) {
 	return func(ctx context.Context, c *Console) error { return c.affiliate(ctx, group, on) }, err
 }
 
-// affiliate waits for the server's word, which comes in a NOTIFY.
 func (c *Console) affiliate(ctx context.Context, group string, on bool) error {
-	id, err := c.config.Resolve(group)
-	if err != nil {
-		return err
-	}
-	group = c.config.Name(id)
-	var before, after affiliation
-	c.journal.view(func() { before = c.journal.affiliations[group] })
-	if err := c.client.Affiliate(group, on); err != nil {
-		return err
-	}
-	err = c.journal.await(ctx, sessionPatience, func() bool {
-		after = c.journal.affiliations[group]
-		return after.affiliated == on || after.verdicts > before.verdicts
-	})
-	switch {
-	case errors.Is(err, errTimeout):
-		return errors.New("the server did not answer about the affiliation")
-	case err == nil && after.affiliated != on:
-		return fmt.Errorf("the server refused to change the affiliation to %s; check that the user is a member", group)
+	granted, err := c.claim(ctx, c.journal.affiliations, group, on, func() error { return c.client.Affiliate(group, on) })
+	if err == nil && !granted {
+		err = fmt.Errorf("the server refused to change the affiliation to %s; check that the user is a member", group)
 	}
 	return err
 }
 
+// claim begins or ends the user's hold on a group or an alias, and waits for
+// the server's word, which comes in a NOTIFY.
+func (c *Console) claim(ctx context.Context, all claims, name string, on bool, command func() error) (granted bool, err error) {
+	id, err := c.config.Resolve(name)
+	if err != nil {
+		return false, err
+	}
+	name = c.config.Name(id)
+	var before, after claim
+	c.journal.view(func() { before = all[name] })
+	if err := command(); err != nil {
+		return false, err
+	}
+	err = c.journal.await(ctx, sessionPatience, func() bool {
+		after = all[name]
+		return after.held == on || after.verdicts > before.verdicts
+	})
+	if errors.Is(err, errTimeout) {
+		err = fmt.Errorf("the server did not answer about %s", name)
+	}
+	return after.held == on, err
+}
+
 func parseSelect(p *parser, args []string) (action, error) {
+	if other, rest := cutClause(args, "for"); other != "" {
+		group, err := p.optionalGroup(rest, false)
+		return func(_ context.Context, c *Console) error { return c.client.SelectGroupFor(other, group) }, err
+	}
 	if len(args) != 1 {
 		return nil, errUsage
 	}
@@ -99,15 +119,19 @@ func parseSelect(p *parser, args []string) (action, error) {
 }
 
 func parseLocation(_ *parser, args []string) (action, error) {
+	degrees, err := parsePosition(args)
+	return func(_ context.Context, c *Console) error { return c.client.SetLocation(degrees[0], degrees[1]) }, err
+}
+
+// parsePosition reads a latitude and a longitude.
+func parsePosition(args []string) (degrees [2]float64, err error) {
 	if len(args) != 2 {
-		return nil, errUsage
+		return degrees, errUsage
 	}
-	var degrees [2]float64
 	for i, limit := range []float64{90, 180} {
-		var err error
 		if degrees[i], err = strconv.ParseFloat(args[i], 64); err != nil || !(-limit <= degrees[i] && degrees[i] <= limit) {
-			return nil, fmt.Errorf("%q is not a number of degrees from -%v to %v", args[i], limit, limit)
+			return degrees, fmt.Errorf("%q is not a number of degrees from -%v to %v", args[i], limit, limit)
 		}
 	}
-	return func(_ context.Context, c *Console) error { return c.client.SetLocation(degrees[0], degrees[1]) }, nil
+	return degrees, nil
 }

@@ -32,16 +32,21 @@ type journal struct {
 	lastCall   client.CallID // the highest seen
 	session    session
 
-	affiliations map[string]affiliation // by group
-	alerted      string                 // the group in which the user has an alert
-	selected     func() client.CallID   // asks the client
+	affiliations, aliases claims
+	alerted               string               // the group in which the user has an alert
+	selected              func() client.CallID // asks the client
 }
 
-// affiliation is what the events have said of one group.
-type affiliation struct {
-	affiliated bool
-	verdicts   int // how often the server has had its say
+// claim is what the events have said of one group or functional alias.
+type claim struct {
+	held     bool
+	verdicts int // how often the server has had its say
 }
+
+// claims holds them by name.
+type claims map[string]claim
+
+func (all claims) judge(name string, held bool) { all[name] = claim{held, all[name].verdicts + 1} }
 
 // call is what the events have said of one call.
 type call struct {
@@ -67,7 +72,7 @@ type session struct {
 }
 
 func newJournal() *journal {
-	return &journal{changed: make(chan struct{}), closed: make(chan struct{}), affiliations: map[string]affiliation{}}
+	return &journal{changed: make(chan struct{}), closed: make(chan struct{}), affiliations: claims{}, aliases: claims{}}
 }
 
 func (j *journal) add(e client.Event) {
@@ -117,7 +122,11 @@ func (j *journal) track(e client.Event) {
 		j.call(e.Call).talking = false
 	case client.Affiliation:
 		if on := e.Status == "affiliated"; on || e.Status == "not-affiliated" {
-			j.affiliations[e.Group] = affiliation{on, j.affiliations[e.Group].verdicts + 1}
+			j.affiliations.judge(e.Group, on)
+		}
+	case client.AliasChanged:
+		if e.Status != "activating" && e.Status != "deactivating" {
+			j.aliases.judge(e.Alias, e.Status == "activated")
 		}
 	case client.State:
 		if strings.HasPrefix(e.To, "MEA 1") {

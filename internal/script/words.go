@@ -3,6 +3,7 @@ package script
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -74,6 +75,46 @@ func options(args []string, known ...string) (flags, rest []string, err error) {
 		flags = append(flags, flag)
 	}
 	return flags, rest, nil
+}
+
+// cutValue takes "FLAG=VALUE" or "FLAG VALUE" out of args.
+func cutValue(args []string, flag string) (value string, rest []string, err error) {
+	for i := 0; i < len(args); i++ {
+		name, given, joined := strings.Cut(args[i], "=")
+		if !strings.EqualFold(name, flag) {
+			rest = append(rest, args[i])
+			continue
+		}
+		if !joined && i+1 < len(args) {
+			i++
+			given = args[i]
+		}
+		if given == "" || value != "" {
+			return "", nil, fmt.Errorf("%s takes one value; write %s=VALUE once", flag, flag)
+		}
+		value = given
+	}
+	return value, rest, nil
+}
+
+// cutClause takes a keyword and its value, such as "after 2s", out of args. It
+// is never the first argument, which may be a name that is spelt the same.
+func cutClause(args []string, keyword string) (value string, rest []string) {
+	for i := len(args) - 2; i > 0; i-- {
+		if strings.EqualFold(args[i], keyword) {
+			return args[i+1], slices.Concat(args[:i], args[i+2:])
+		}
+	}
+	return "", args
+}
+
+// cutSwitch takes a last "on" or "off" from args. Without one it is on.
+func cutSwitch(args []string) (on bool, rest []string) {
+	last := max(0, len(args)-1)
+	if on, err := onOff(args[last:]); err == nil {
+		return on, args[:last]
+	}
+	return true, args
 }
 
 // choose finds word among the known ones, in any letter case.
