@@ -31,9 +31,11 @@ type Console struct {
 	arrival time.Duration // how long a command waits for a call that has not come yet
 
 	// Only in a run:
-	name   string
-	lab    *lab.Lab
-	report func(Record)
+	name     string
+	lab      *lab.Lab
+	report   func(Record)
+	marks    marks
+	messages *messages
 }
 
 // NewConsole returns a console for a prompt. It follows the client's events,

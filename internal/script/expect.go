@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/config"
@@ -17,38 +16,36 @@ const maxInstead = 8
 
 // expectation is the arguments of an expect line.
 type expectation struct {
-	event      string
+	event      string // or the direction of a message
+	start      string // of a message: its method or status
 	conditions []condition
-	within     time.Duration
+	timing
 }
 
-// condition is FIELD=VALUE or FIELD~TEXT.
-type condition struct {
-	field, operator, value string
-}
-
-func parseExpect(_ *parser, args []string) (action, error) {
-	x := expectation{within: patience}
+func parseExpect(p *parser, args []string) (_ action, err error) {
+	var x expectation
 	absent := len(args) > 0 && strings.EqualFold(args[0], "no")
 	if absent {
-		args, x.within = args[1:], 0
+		args = args[1:]
 	}
-	if n := len(args); n > 2 && strings.EqualFold(args[n-2], "within") {
-		var err error
-		if x.within, err = parseDuration(args[n-1]); err != nil {
-			return nil, err
-		}
-		args = args[:n-2]
+	if x.timing, args, err = p.cutTiming(args, absent); err != nil {
+		return nil, err
 	}
 	if len(args) == 0 {
 		return nil, errUsage
 	}
-	event, err := chooseBy("event", args[0], client.EventTypes(), client.Event.Name)
+	event, err := chooseBy("event", args[0], append(client.EventTypes(), &message{sent: true}, &message{}), client.Event.Name)
 	if err != nil {
 		return nil, err
 	}
-	x.event = event.Name()
-	for _, arg := range args[1:] {
+	x.event, args = event.Name(), args[1:]
+	if _, ok := event.(*message); ok {
+		if x.start, err = p.parseStart(args); err != nil {
+			return nil, err
+		}
+		args = args[1:]
+	}
+	for _, arg := range args {
 		c, err := parseCondition(event, arg)
 		if err != nil {
 			return nil, err
@@ -61,93 +58,95 @@ func parseExpect(_ *parser, args []string) (action, error) {
 	return x.consume, nil
 }
 
-func parseCondition(event client.Event, arg string) (condition, error) {
-	at := strings.IndexAny(arg, "=~")
-	if at < 1 {
-		return condition{}, fmt.Errorf("%q is not FIELD=VALUE or FIELD~TEXT; quote a value that has spaces, and put \"within DURATION\" last", arg)
+// source is the journal in which the expectation looks.
+func (x expectation) source(c *Console) *journal {
+	if x.start != "" {
+		return c.messages.journal
 	}
-	f, err := chooseBy("field of "+event.Name(), arg[:at], fieldsOf(event), func(f field) string { return f.name })
-	if err != nil {
-		return condition{}, err
-	}
-	c := condition{f.name, arg[at : at+1], arg[at+1:]}
-	if c.operator == "=" {
-		c.value, err = f.canonical(c.value)
-	}
-	return c, err
+	return c.journal
 }
 
 // consume takes the earliest event that matches, and leaves the others.
 func (x expectation) consume(ctx context.Context, c *Console) error {
-	j := c.journal
-	err := j.await(ctx, x.within, func() bool {
-		i := x.index(c)
-		if i >= 0 {
+	var found client.Event
+	j := x.source(c)
+	err := j.await(ctx, x.remaining(c.marks), func() bool {
+		if i := x.index(c); i >= 0 {
+			found = j.unconsumed[i]
 			j.unconsumed = slices.Delete(j.unconsumed, i, i+1)
 		}
-		return i >= 0
+		return found != nil
 	})
 	if errors.Is(err, errTimeout) {
-		j.view(func() { err = fmt.Errorf("expected %v within %v, but %s", x, x.within, x.instead(j.unconsumed)) })
+		j.view(func() { err = fmt.Errorf("expected %v %s, but %s", x, x.window(), x.instead(j.unconsumed, c.marks)) })
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	if delay, ok := x.delay(found, c.marks); !ok {
+		return fmt.Errorf("expected %v %s, but it came %s", x, x.window(), delay)
+	}
+	if x.as != "" {
+		c.marks[x.as] = found.When()
+	}
+	return nil
 }
 
 // forbid fails if an event matches, now or within the time.
 func (x expectation) forbid(ctx context.Context, c *Console) error {
 	var failure error
-	err := c.journal.settle(ctx, x.within, func() bool {
-		if i := x.index(c); i >= 0 {
-			failure = fmt.Errorf("expected no %v, but got:\n    %s", x, describe(c.journal.unconsumed[i], x.tests))
+	j := x.source(c)
+	err := j.settle(ctx, x.remaining(c.marks), func() bool {
+		i := x.index(c)
+		if i < 0 {
+			return false
 		}
-		return failure != nil
+		if _, inTime := x.delay(j.unconsumed[i], c.marks); inTime || !x.bounded {
+			failure = fmt.Errorf("expected no %v, but got:\n    %s", x, x.describe(j.unconsumed[i], c.marks))
+		}
+		return true
 	})
 	return errors.Join(err, failure)
 }
 
 func (x expectation) index(c *Console) int {
-	return slices.IndexFunc(c.journal.unconsumed, func(e client.Event) bool { return x.matches(e, c.config) })
+	return slices.IndexFunc(x.source(c).unconsumed, func(e client.Event) bool {
+		return x.concerns(e) && !e.When().Before(c.marks[x.since]) && x.holds(e, c.config)
+	})
 }
 
-func (x expectation) matches(e client.Event, cfg *config.Config) bool {
-	if e.Name() != x.event {
-		return false
+// concerns reports whether an event is of the expected kind.
+func (x expectation) concerns(e client.Event) bool {
+	m, isMessage := e.(*message)
+	return e.Name() == x.event && (!isMessage || m.starts(x.start))
+}
+
+func (x expectation) holds(e client.Event, cfg *config.Config) bool {
+	return !slices.ContainsFunc(x.conditions, func(c condition) bool { return !c.holds(valuesOf(e, c.field), cfg) })
+}
+
+// describe writes an event with the fields that the expectation tests.
+func (x expectation) describe(e client.Event, at marks) string {
+	var tested []string
+	for _, c := range x.conditions {
+		tested = append(tested, c.field)
 	}
-	for _, f := range fieldsOf(e) {
-		for _, c := range x.conditions {
-			if c.field == f.name && !c.holds(f.String(), cfg) {
-				return false
-			}
-		}
+	var line string
+	if m, ok := e.(*message); ok {
+		line = m.describe(tested)
+	} else {
+		line = describe(e, func(name string) bool { return slices.Contains(tested, name) })
 	}
-	return true
-}
-
-func (c condition) holds(got string, cfg *config.Config) bool {
-	switch {
-	case c.operator == "~":
-		return strings.Contains(strings.ToLower(got), strings.ToLower(c.value))
-	case strings.EqualFold(got, c.value):
-		return true
-	case slices.Contains([]string{
-		"from", "by", "peer", "peer_id", "signer", "scope", "targets", "group", "users",
-		"target", "alias", "called_alias", "forwarded_by", "forward_to", "associated_group",
-	}, c.field):
-		return slices.EqualFunc(strings.Split(got, ","), strings.Split(c.value, ","),
-			func(a, b string) bool { return sameUser(cfg, a, b) })
+	if delay, _ := x.delay(e, at); delay != "" {
+		line += " (" + delay + ")"
 	}
-	return false
+	return line
 }
 
-// tests reports whether the expectation has a condition on a field.
-func (x expectation) tests(name string) bool {
-	return slices.ContainsFunc(x.conditions, func(c condition) bool { return c.field == name })
-}
-
-// instead lists the last unconsumed events: those with the expected name if
-// there are any, since they are the near misses.
-func (x expectation) instead(unconsumed []client.Event) string {
-	shown := slices.DeleteFunc(slices.Clone(unconsumed), func(e client.Event) bool { return e.Name() != x.event })
+// instead lists the last unconsumed events: those of the expected kind if there
+// are any, since they are the near misses.
+func (x expectation) instead(unconsumed []client.Event, at marks) string {
+	shown := slices.DeleteFunc(slices.Clone(unconsumed), func(e client.Event) bool { return !x.concerns(e) })
 	if len(shown) == 0 {
 		shown = unconsumed
 	}
@@ -156,15 +155,15 @@ func (x expectation) instead(unconsumed []client.Event) string {
 	}
 	lines := []string{"got instead:"}
 	for _, e := range shown[max(0, len(shown)-maxInstead):] {
-		lines = append(lines, describe(e, x.tests))
+		lines = append(lines, x.describe(e, at))
 	}
 	return strings.Join(lines, "\n    ")
 }
 
 func (x expectation) String() string {
-	words := []string{x.event}
+	words := []string{strings.TrimSpace(x.event + " " + x.start)}
 	for _, c := range x.conditions {
-		words = append(words, c.field+c.operator+quote(c.value))
+		words = append(words, c.String())
 	}
 	return strings.Join(words, " ")
 }

@@ -42,6 +42,8 @@ func (p *parser) addGroup(g lab.Group) error {
 		return fmt.Errorf("%s is declared twice", g.Name)
 	case slices.Contains(p.script.Users(), g.Name):
 		return fmt.Errorf("%s is a user, and cannot also be a group; to call a user, write: call %s", g.Name, g.Name)
+	case p.started:
+		return fmt.Errorf("the lab has started without the group %s; send \"lab-group %[1]s\" along with the lab line", g.Name)
 	case len(p.script.lab.Groups) == maxGroups:
 		return fmt.Errorf("that is more than the limit of %d groups", maxGroups)
 	}

@@ -22,6 +22,11 @@ type parser struct {
 	prompt bool           // the lines are typed at the screen's prompt
 	acting bool           // a step other than a caption has been read
 	user   *user          // of the line being read
+	line   int            // its number
+
+	open    []step // the repeats that have not ended, the innermost last
+	marks   []string
+	started bool // the users are running, and the lines come one by one
 
 	calls     bool // there is a call line
 	groupless bool // there is an "alert on" that names no group
@@ -63,14 +68,14 @@ func (p *parser) add(number int, line string) error {
 	}
 	if s.do, err = v.parse(p, words[1:]); errors.Is(err, errUsage) {
 		return fmt.Errorf("wrong arguments; write: %s", v.Usage)
-	} else if err != nil || v.kind == setup {
+	} else if err != nil || v.kind == setup || v.kind == block {
 		return err
 	}
 	if named {
 		code = strings.Replace(code, name+":", "", 1)
 	}
 	s.user, s.text = p.user, text.Printable(strings.Join(strings.Fields(code), " "))
-	p.script.steps = append(p.script.steps, s)
+	p.emit(s)
 	p.acting = p.acting || v.kind != caption
 	return nil
 }
@@ -114,6 +119,8 @@ func (p *parser) permit(v verb) error {
 	switch {
 	case p.prompt && !v.atPrompt():
 		return fmt.Errorf("%s works only in a script", v.Name)
+	case v.kind == setup && p.started:
+		return fmt.Errorf("%s is a set-up line, and the users have started; send all set-up lines at once, at the beginning", v.Name)
 	case v.kind == setup && p.acting:
 		return fmt.Errorf("%s is a set-up line; move it above the first command", v.Name)
 	case v.needsLab && p.script.lab == nil:
@@ -139,7 +146,7 @@ func (p *parser) find(name string, named bool) (*user, error) {
 	}
 	switch {
 	case len(known) == 0:
-		return nil, errors.New("the script has no users; start it with a line such as \"lab alice bob\", or run it with -c FILE")
+		return nil, errors.New("the script has no users; start it with a line such as \"lab alice bob\" or \"user FILE\", or run it with -c FILE")
 	case !named && p.own == nil:
 		return nil, fmt.Errorf("the line names no user; start it with one, such as \"%s:\"", known[0])
 	}
@@ -149,6 +156,9 @@ func (p *parser) find(name string, named bool) (*user, error) {
 	}
 	if i := slices.Index(p.script.Users(), name); i >= 0 {
 		return p.script.users[i], nil
+	}
+	if p.started {
+		return nil, fmt.Errorf("the run has started without %s; name that user in one of the first lines", name)
 	}
 	return p.ownUser(), nil
 }

@@ -21,6 +21,8 @@ type Options struct {
 	Reporter Reporter
 	// Tap sees each user's packets, under the rules of client.Options.Tap.
 	Tap func(user string, p client.Packet)
+	// MediaKeys is given all users' secret keys, as client.Options.MediaKeys is.
+	MediaKeys func(client.MediaKey)
 	// Trace keeps the users' messages in the Result.
 	Trace bool
 	// Attach is given each user's client before it starts, for a screen to
@@ -68,6 +70,9 @@ func (r Result) Verdict() string {
 // fails or ctx ends, and closes everything.
 func Run(ctx context.Context, s *Script, opts Options) Result {
 	start := time.Now()
+	if s.feed != nil {
+		defer close(s.feed.done)
+	}
 	if opts.Reporter != nil {
 		opts.Reporter.Begin(s)
 	}
@@ -162,10 +167,11 @@ func (r *run) play(ctx context.Context) (Status, error) {
 			return Failed, fmt.Errorf("%s: %w", u.name, err)
 		}
 	}
-	for _, s := range r.script.steps {
-		if err := r.execute(ctx, s); err != nil {
-			return Failed, &LineError{r.script.Name, s.line, err}
-		}
+	if err := r.perform(ctx, r.script.steps, ""); err != nil {
+		return Failed, err
+	}
+	if r.script.feed != nil {
+		return r.follow(ctx, r.script.feed)
 	}
 	if err := r.hold(ctx); err != nil {
 		return Failed, err
@@ -180,14 +186,21 @@ func (r *run) build() error {
 			return err
 		}
 	}
-	r.consoles[nil] = &Console{lab: r.stage.lab, report: r.report}
+	moments := marks{}
+	r.consoles[nil] = &Console{lab: r.stage.lab, report: r.report, marks: moments}
 	for _, u := range r.script.users {
-		c, err := r.stage.newClient(u, client.Options{Tap: func(p client.Packet) { r.tap(u.name, p) }})
+		sip, readsSIP := newMessages(), r.script.readsSIP
+		c, err := r.stage.newClient(u, client.Options{MediaKeys: r.opts.MediaKeys, Tap: func(p client.Packet) {
+			if r.tap(u.name, p); readsSIP {
+				sip.tap(p)
+			}
+		}})
 		if err != nil {
 			return fmt.Errorf("%s: %w", u.name, err)
 		}
 		console := newConsole(c)
 		console.arrival, console.name, console.lab, console.report = patience, u.name, r.stage.lab, r.report
+		console.marks, console.messages = moments, sip
 		r.consoles[u] = console
 		events := c.Events()
 		r.followers.Go(func() { console.follow(events) })

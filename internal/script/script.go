@@ -36,12 +36,16 @@ type Script struct {
 	users []*user      // in the order in which they start
 	needs []audio.Codec
 	steps []step
+
+	accounts []Account
+	readsSIP bool  // a line may expect a message
+	feed     *feed // the lines to come; nil if the script is whole
 }
 
 // user is one client of a script, with what the set-up lines say of it.
 type user struct {
 	name      string
-	own       *config.Config // from -c; nil for a user of the lab
+	own       *config.Config // from -c or a user line; nil for a user of the lab
 	account   lab.User
 	settings  []setting
 	transport string
@@ -55,6 +59,9 @@ type step struct {
 	try  bool
 	kind kind
 	do   action
+
+	rounds int // of a repeat, which has a body and no action
+	body   []step
 }
 
 // LineError is a mistake in, or the failure of, one line of a script.
@@ -72,13 +79,12 @@ func (e *LineError) Unwrap() error { return e.Err }
 
 // Load reads and checks the script in a file, or on stdin if path is "-".
 // Lines that name no user go to the user of cfg, which may be nil.
+//
+// If stdin stays open, the script can be run only once, and that run executes
+// further lines as they arrive.
 func Load(path string, stdin io.Reader, cfg *config.Config) (*Script, error) {
 	if path == "-" {
-		source, err := text.Read(stdin, maxSize)
-		if err != nil {
-			return nil, fmt.Errorf("cannot read the script on standard input: %w", err)
-		}
-		return Parse("stdin", source, cfg)
+		return loadStream(stdin, cfg)
 	}
 	source, err := text.ReadFile(path, maxSize)
 	if err != nil {
@@ -92,24 +98,39 @@ func Load(path string, stdin io.Reader, cfg *config.Config) (*Script, error) {
 // user go to the user of cfg, which may be nil. Any error is bad input.
 func Parse(name, source string, cfg *config.Config) (*Script, error) {
 	p := newParser(name, cfg)
-	number := 0
+	if err := p.addAll(source); err != nil {
+		return nil, err
+	}
+	return p.finish()
+}
+
+// addAll reads the next lines.
+func (p *parser) addAll(source string) error {
 	for line := range strings.Lines(source) {
-		number++
-		if comment, ok := strings.CutPrefix(line, "#"); ok && number == 1 && !strings.HasPrefix(comment, "!") {
+		p.line++
+		if comment, ok := strings.CutPrefix(line, "#"); ok && p.line == 1 && !strings.HasPrefix(comment, "!") {
 			p.script.Summary = text.Printable(strings.TrimSpace(comment))
 		}
-		if err := p.add(number, line); err != nil {
-			return nil, &LineError{name, number, err}
+		if err := p.add(p.line, line); err != nil {
+			return &LineError{p.script.Name, p.line, err}
 		}
 	}
-	if len(p.script.users) == 0 && cfg != nil {
+	return nil
+}
+
+// finish completes a script whose lines have all been read.
+func (p *parser) finish() (*Script, error) {
+	if err := p.unclosed(); err != nil {
+		return nil, err
+	}
+	if len(p.script.users) == 0 && p.own != nil {
 		p.ownUser()
 	}
 	if p.groupless && !p.calls && p.script.lab != nil && len(p.script.lab.Groups) == 0 {
 		p.script.lab.Groups = []lab.Group{{Name: defaultGroup}}
 	}
 	if len(p.script.steps) == 0 && p.script.lab == nil {
-		return nil, fmt.Errorf("%s has no commands; \"mcptt run --help\" shows an example", text.Printable(name))
+		return nil, fmt.Errorf("%s has no commands; \"mcptt run --help\" shows an example", text.Printable(p.script.Name))
 	}
 	return p.script, nil
 }

@@ -33,6 +33,7 @@ const (
 	sabotage                // goes to the lab
 	caption                 // explains the scenario
 	setup                   // takes effect before anything starts
+	block                   // begins or ends a repeat
 )
 
 type verb struct {
@@ -70,6 +71,9 @@ func verbs() []verb {
 		{parse: parseLocation, Verb: Verb{"location", "location LATITUDE LONGITUDE", "set the position that alerts and reports carry"}},
 		{parse: parsePreestablish, Verb: Verb{"preestablish", "preestablish [off]", "set up a session for later calls to use, or release it"}},
 		{parse: bare((*Console).refresh), Verb: Verb{"refresh", "refresh", "send a re-INVITE in the call"}},
+		{parse: parseRecord, Verb: Verb{"record", "record FILE|off", "record the call to a WAV file, or stop"}},
+		{parse: parseMute, Verb: Verb{"mute", "mute on|off", "send silence, or speech again"}},
+		{parse: parseAnswerMode, Verb: Verb{"answer-mode", "answer-mode auto|manual", "change how calls are answered"}},
 
 		{parse: parseHold, Verb: Verb{"hold", "hold [off]", "put the private call on hold, or take it up again"}},
 		{parse: parseTransfer, Verb: Verb{"transfer", "transfer TARGET [--alias]", "hand the private call over to another user"}},
@@ -88,12 +92,16 @@ func verbs() []verb {
 		{parse: parseExpect, kind: observation, Verb: Verb{"expect",
 			"expect [no] EVENT [FIELD=VALUE|FIELD~TEXT]… [within DURATION]", "wait for an event, or check that there is none"}},
 		{parse: parseSay, kind: caption, anyone: true, Verb: Verb{"say", "say TEXT", "show a caption"}},
+		{parse: parseMark, kind: caption, anyone: true, Verb: Verb{"mark", "mark NAME", "name this moment, for expect to count from"}},
+		{parse: parseRepeat, kind: block, anyone: true, Verb: Verb{"repeat", "repeat COUNT", "execute the lines up to end so many times"}},
+		{parse: parseEnd, kind: block, anyone: true, Verb: Verb{"end", "end", "close a repeat"}},
 
 		{parse: parseDeny, kind: sabotage, needsLab: true, Verb: Verb{"deny", "USER: deny RIGHT", "take a right away at the server only"}},
 		{parse: parseFault, kind: sabotage, needsLab: true, Verb: Verb{"fault", "USER: fault NAME", "make the lab misbehave once"}},
 		{parse: parseRekey, kind: sabotage, needsLab: true, anyone: true, Verb: Verb{"rekey", "rekey GROUP", "make the lab change a group's key"}},
 
 		{parse: parseLab, kind: setup, anyone: true, Verb: Verb{"lab", "lab USER…", "start a lab with these users"}},
+		{parse: parseUser, kind: setup, anyone: true, Verb: Verb{"user", "user FILE [as NAME]", "add the user of a configuration file"}},
 		{parse: parseLabGroup, kind: setup, needsLab: true, anyone: true, Verb: Verb{"lab-group", "lab-group NAME [OPTION…]", "give the lab a group"}},
 		{parse: parseNeeds, kind: setup, anyone: true, Verb: Verb{"needs", "needs CODEC", "skip the script where this codec is not installed"}},
 		{parse: parseSet, kind: setup, Verb: Verb{"set", "USER: set KEY VALUE", "change a key of the user's configuration"}},
