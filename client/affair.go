@@ -24,11 +24,12 @@ type affair struct {
 	call   *call    // nil while a group has none
 	alerts []string // the other users whose alerts stand, the latest last
 
-	turns     pending // a request of ours is out: the next waits
-	verdict   func()  // ends that wait when the INFO or the receipt comes
-	timer     *sipua.Timer
-	byMessage bool   // that request is a MESSAGE, and outlives any call
-	doubted   string // the other user whose alert it cancels
+	turns      pending // a request of ours is out: the next waits
+	verdict    func()  // ends that wait when the INFO or the receipt comes
+	timer      *sipua.Timer
+	byMessage  bool   // that request is a MESSAGE, and outlives any call
+	receiptDue bool   // and has not had its receipt
+	doubted    string // the other user whose alert it cancels
 }
 
 func (c *Client) report(changes []emergency.Change) {
@@ -95,23 +96,29 @@ func (a *affair) granted(infoFollows bool) {
 func (a *affair) conclude(done func()) {
 	a.show(a.c.cfg.User.MCPTTID)
 	a.endWait()
-	if !a.c.book.Pending(a.scope) {
+	if !a.awaits() {
 		done()
 		return
 	}
 	a.verdict = done
 	a.timer = a.c.loop.After(a.c.cfg.SIP.Timeout, func() {
-		a.c.fail("the server never said what became of the last emergency request for %s", a.scope.Name)
-		a.apply(emergency.NoVerdict)
+		if a.c.book.Pending(a.scope) {
+			a.c.fail("the server never said what became of the last emergency request for %s", a.scope.Name)
+			a.apply(emergency.NoVerdict)
+		}
 		a.show("")
 		a.endWait()
 	})
 }
 
+// awaits reports whether an INFO or a receipt is due. Neither names its request,
+// so the next one is not made before it has come.
+func (a *affair) awaits() bool { return a.c.book.Pending(a.scope) || a.receiptDue || a.doubted != "" }
+
 func (a *affair) endWait() {
 	a.timer.Stop()
 	if done := a.verdict; done != nil {
-		a.verdict = nil
+		a.verdict, a.receiptDue, a.doubted = nil, false, ""
 		done()
 	}
 }
@@ -128,9 +135,7 @@ func (a *affair) takeVerdict(info mcpttinfo.Info) {
 	default:
 		a.cancelled(emergency.Cancelled)
 	}
-	if info.OutstandingEmergency == mcpttinfo.True {
-		c.emit(Notice{Stamp: now(), Warning: warning.InfoPending, Text: "your emergency is cancelled, but " + a.scope.Name + " stays in emergency for other users"})
-	}
+	a.tellOutstanding(info)
 	switch {
 	case !a.is(emergency.PerilCall, emergency.Requested):
 	case info.ImminentPeril == mcpttinfo.False:
@@ -144,6 +149,12 @@ func (a *affair) takeVerdict(info mcpttinfo.Info) {
 		a.endAlertOf(a.doubted)
 	}
 	a.doubted = ""
+}
+
+func (a *affair) tellOutstanding(info mcpttinfo.Info) {
+	if info.OutstandingEmergency == mcpttinfo.True {
+		a.c.emit(Notice{Stamp: now(), Warning: warning.InfoPending, Text: "your emergency is cancelled, but " + a.scope.Name + " stays in emergency for other users"})
+	}
 }
 
 func (a *affair) takeAlertVerdict(alert mcpttinfo.Flag) {
@@ -208,7 +219,7 @@ func (a *affair) follow(by string, info mcpttinfo.Info, position string) {
 		a.followAlert(by, info, position)
 	}
 	a.show(by)
-	if !a.c.book.Pending(a.scope) {
+	if !a.awaits() {
 		a.endWait()
 	}
 }

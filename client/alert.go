@@ -77,12 +77,12 @@ func (g *group) sendWish(decide func() (wish, error)) error {
 		}
 		done := g.turns.add()
 		g.ask(w)
-		g.byMessage, g.doubted = true, w.alertOf // the receipt may overtake the 200
-		c.watchAffiliation()                     // an alert affiliates
+		g.byMessage, g.receiptDue, g.doubted = true, w.alert != mcpttinfo.Absent, w.alertOf // the receipt may overtake the 200
+		c.watchAffiliation()                                                                // an alert affiliates
 		c.sendMessage(noMessage.WithBody(c.bodies(mcpttinfo.Info{RequestURI: g.id}, w)...), func(r *sipua.Response) {
 			if !r.OK() {
 				c.failed("the request about the emergency of "+g.name(), r)
-				g.doubted = ""
+				g.receiptDue, g.doubted = false, ""
 			}
 			g.answered(wish{emergency: w.emergency, alert: w.alert, peril: w.peril}, r.OK(), w.cancelsAlert())
 			g.conclude(func() {
@@ -98,10 +98,15 @@ func (g *group) sendWish(decide func() (wish, error)) error {
 func (g *group) receiveNotification(m sipua.Message, info mcpttinfo.Info) {
 	c := g.c
 	if isReceipt(info) {
-		if info.ClientID == "" || info.ClientID == c.cfg.User.ClientID {
+		switch {
+		case info.ClientID != "" && info.ClientID != c.cfg.User.ClientID:
+		case g.receiptDue && info.AlertReceived == mcpttinfo.True:
+			g.receiptDue = false
 			g.takeVerdict(info)
 			g.show(c.cfg.User.MCPTTID)
 			g.endWait()
+		default:
+			g.tellOutstanding(info)
 		}
 		return
 	}

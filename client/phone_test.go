@@ -153,6 +153,7 @@ func labConfig(t testing.TB, l *lab.Lab, name string, settings ...string) *confi
 	t.Helper()
 	cfg, err := config.Load(l.ConfigPath(name))
 	must(t, err)
+	cfg.SIP.Timeout = patience // the machine may be busy
 	return configure(t, cfg, settings...)
 }
 

@@ -24,12 +24,13 @@ type player struct {
 	name   string
 	oracle *oracle
 
-	mu     sync.Mutex
-	states map[string]string        // by machine and scope
-	calls  map[string]client.CallID // by group
-	groups map[client.CallID]string
-	setups map[client.CallID]bool // not yet established or ended
-	turns  []turn
+	mu       sync.Mutex
+	states   map[string]string        // by machine and scope
+	calls    map[string]client.CallID // by group
+	groups   map[client.CallID]string
+	setups   map[client.CallID]bool // not yet established or ended
+	turns    []turn
+	timedOut *client.State
 }
 
 // turn is a time during which a user sent speech to a group.
@@ -47,6 +48,9 @@ func (p *player) follow(e client.Event) {
 	switch e := e.(type) {
 	case client.State:
 		p.states[e.Machine+" "+e.Scope] = e.To
+		if strings.Contains(e.Cause, "did not confirm") { // on a good link the time-out must not be needed
+			p.timedOut = &e
+		}
 	case client.CallOutgoing:
 		begin(e.CallInfo)
 	case client.CallIncoming:
@@ -70,6 +74,9 @@ func (p *player) settled(exact bool) error {
 	defer p.mu.Unlock()
 	if len(p.setups) > 0 {
 		return fmt.Errorf("%s is still setting up calls %v", p.name, p.setups)
+	}
+	if p.timedOut != nil {
+		return fmt.Errorf("%s waited in vain: %+v", p.name, *p.timedOut)
 	}
 	for machine, state := range p.states {
 		if strings.Contains(state, "pending") || strings.Contains(state, "requested") {
