@@ -9,6 +9,7 @@
 package lab
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"net/netip"
@@ -28,15 +29,19 @@ import (
 
 // Lab is a running system. Its methods are safe for concurrent use.
 type Lab struct {
-	dir      string
-	users    account.Directory
-	groups   account.Groups
-	loop     *sipua.Loop
-	endpoint *sipua.Endpoint
-	web      *web.Server // nil without Options.Web
-	close    sync.Once
+	dir           string
+	users         account.Directory
+	groups        account.Groups
+	loop          *sipua.Loop
+	web           *web.Server // nil without Options.Web
+	opts          Options
+	addr, tlsAddr netip.AddrPort
+	saboteur      saboteur
+	power         sync.Mutex // held during Close, Crash and Restart
+	close         sync.Once
 
 	// These belong to the loop.
+	endpoint      *sipua.Endpoint
 	registrar     *registrar.Registrar
 	participating *participating.Function
 	controlling   *controlling.Function
@@ -50,7 +55,7 @@ func Start(opts Options) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Lab{dir: opts.Dir, users: newAccounts(opts.Users)}
+	l := &Lab{dir: opts.Dir, opts: opts, addr: addr, users: newAccounts(opts.Users)}
 	if l.groups, err = newGroups(opts, l.users); err != nil {
 		return nil, err
 	}
@@ -62,36 +67,49 @@ func Start(opts Options) (*Lab, error) {
 		return nil, err
 	}
 	l.loop = sipua.NewLoop()
-	l.registrar = registrar.New(l.loop, l.users, opts.RegistrationLife)
-	l.registrar.Core = opts.Core
-	l.endpoint, err = sipua.Listen(l.loop, sipua.Options{
-		Addr: addr, Tap: opts.Tap, ServeTLS: l.serveTLS(), TLSPort: opts.TLSPort,
-		SessionExpires: max(sessionExpires, opts.MinSE), MinSE: opts.MinSE, PeerRefreshes: true,
-		Allow: []string{"REGISTER", "PUBLISH", "REFER", "SUBSCRIBE", "MESSAGE"},
-		Admit: l.registrar.Admit, Pong: l.registrar.Reaches, TCPForLarge: opts.Core.IsValid(),
-		OnRequest:  l.route,
-		OnFlowLost: func(flow sipua.Flow, _ error) { l.registrar.Forget(flow) },
-	})
-	if err != nil {
+	l.saboteur.flows, l.saboteur.replies = map[*account.Account][]sipua.Flow{}, map[*account.Account][]Reply{}
+	l.gms = gms.New(l.loop, l.groups, func(user *account.Account, group *account.Group) { l.controlling.Keyed(user, group) })
+	if l.loop.Do(func() { err = l.boot() }); err != nil {
 		l.stopWeb()
 		l.loop.Close()
 		return nil, fmt.Errorf("the lab %w; stop what uses that address, or choose another", err)
 	}
-	l.controlling = controlling.New(controlling.Config{
-		Loop: l.loop, Users: l.users, Groups: l.groups, Floor: opts.floor(), Service: serviceConfig(),
-	})
-	l.gms = gms.New(l.loop, l.groups, l.controlling.Keyed)
-	l.participating = participating.New(participating.Config{
-		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
-		Controlling: l.controlling, GMS: l.gms, Web: l.web, CancelWait: opts.CancelWait, Tap: opts.Tap,
-	})
-	l.registrar.Observer, l.controlling.Network = l.participating, l.participating
+	l.addr, l.tlsAddr = l.endpoint.Addr(), l.endpoint.TLSAddr()
 	if err := l.provision(opts.Users, servers, files); err != nil {
 		_ = l.Close()
 		return nil, err
 	}
 	l.loop.Do(func() { l.serving = true })
 	return l, nil
+}
+
+// boot listens, and makes all that a restart loses. It runs on the loop.
+func (l *Lab) boot() error {
+	opts := &l.opts
+	core := registrar.New(l.loop, l.users, opts.RegistrationLife)
+	core.Core = opts.Core
+	endpoint, err := sipua.Listen(l.loop, sipua.Options{
+		Addr: l.addr, Tap: opts.Tap, ServeTLS: l.serveTLS(), TLSPort: cmp.Or(l.tlsAddr.Port(), opts.TLSPort),
+		SessionExpires: max(sessionExpires, opts.MinSE), MinSE: opts.MinSE, PeerRefreshes: true,
+		Allow: []string{"REGISTER", "PUBLISH", "REFER", "SUBSCRIBE", "MESSAGE"},
+		Admit: core.Admit, Pong: core.Reaches, TCPForLarge: opts.Core.IsValid(),
+		Impair: l.saboteur.link, Intercept: l.intercept,
+		OnRequest:  l.route,
+		OnFlowLost: func(flow sipua.Flow, _ error) { core.Forget(flow) },
+	})
+	if err != nil {
+		return err
+	}
+	l.endpoint, l.registrar = endpoint, core
+	l.controlling = controlling.New(controlling.Config{
+		Loop: l.loop, Users: l.users, Groups: l.groups, Floor: opts.floor(), Service: serviceConfig(),
+	})
+	l.participating = participating.New(participating.Config{
+		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
+		Controlling: l.controlling, GMS: l.gms, Web: l.web, CancelWait: opts.CancelWait, Tap: opts.Tap,
+	})
+	l.registrar.Observer, l.controlling.Network = l.participating, l.participating
+	return nil
 }
 
 func (l *Lab) route(in *sipua.Incoming) {
@@ -109,21 +127,29 @@ func (l *Lab) route(in *sipua.Incoming) {
 // and closes the sockets. The files stay.
 func (l *Lab) Close() error {
 	l.close.Do(func() {
-		l.loop.Do(func() {
-			l.serving = false
-			for _, user := range l.users {
-				l.participating.Gone(user)
-			}
-		})
+		l.power.Lock()
+		defer l.power.Unlock()
+		l.shutDown()
 		l.stopWeb()
-		l.endpoint.Close()
 		l.loop.Close()
 	})
 	return nil
 }
 
+// shutDown undoes boot, and may be repeated.
+func (l *Lab) shutDown() {
+	l.loop.Do(func() {
+		l.serving = false
+		l.registrar.Clear()
+		for _, user := range l.users {
+			l.participating.Gone(user)
+		}
+	})
+	l.endpoint.Close()
+}
+
 // Addr returns the address for SIP, over both UDP and TCP.
-func (l *Lab) Addr() netip.AddrPort { return l.endpoint.Addr() }
+func (l *Lab) Addr() netip.AddrPort { return l.addr }
 
 // Users returns the users' names in alphabetical order.
 func (l *Lab) Users() []string { return slices.Sorted(maps.Keys(l.users)) }

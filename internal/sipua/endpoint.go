@@ -49,6 +49,9 @@ type Options struct {
 
 	// Admit, if set, sees every new request first; false refuses it with 403.
 	Admit func(*Incoming) bool
+	// Intercept, if set, sees every admitted request but ACK, once, and reports
+	// whether it has answered it.
+	Intercept func(*Incoming) bool
 	// OnRequest receives the requests outside dialogs, and must respond to
 	// each, now or later.
 	OnRequest func(*Incoming)
@@ -61,7 +64,7 @@ type Options struct {
 	// Seal and Open, if set, transform each message that is sent and received.
 	Seal, Open Transform
 	// Impair, if set, returns the link that a message crosses, or nil. It is
-	// called from any goroutine. Connections suffer only the link's silence.
+	// called from any goroutine. A connection turns its losses into delays.
 	Impair func(flow Flow, outbound bool) *impair.Link
 }
 
@@ -106,10 +109,17 @@ func Listen(loop *Loop, opts Options) (*Endpoint, error) {
 func (e *Endpoint) transport() *transport { return e.sockets.Load() }
 
 func (e *Endpoint) bind(addr netip.AddrPort, advertise netip.Addr) error {
-	t := &transport{
+	var t *transport
+	t = &transport{
 		opts: &e.opts, parser: newParser(),
 		// Waiting for the loop leaves a flood in the socket's buffer, not in memory.
-		receive:   func(msg sip.Message, flow Flow, size int) { e.loop.Do(func() { e.receive(msg, flow, size) }) },
+		receive: func(msg sip.Message, flow Flow, size int) {
+			e.loop.Do(func() {
+				if t.closing.Err() == nil { // a link may have held it until now
+					e.receive(msg, flow, size)
+				}
+			})
+		},
 		keepAlive: func(flow Flow, data string) { e.loop.Do(func() { e.receiveKeepAlive(flow, data) }) },
 		lost:      func(flow Flow, err error) { e.loop.Post(func() { e.flowLost(flow, err) }) },
 	}

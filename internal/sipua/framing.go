@@ -19,9 +19,7 @@ func (t *transport) readStream(conn net.Conn, flow Flow) error {
 		if first {
 			_ = conn.SetReadDeadline(time.Time{}) // a closed connection fails the next read
 		}
-		if !t.link(flow, false).Silent() {
-			t.deliver(flow, local, messages.Bytes())
-		}
+		t.link(flow, false).CarryInOrder(messages.Bytes(), func(data []byte) { t.deliver(flow, local, data) })
 	}
 	if err := messages.Err(); err != nil {
 		return err

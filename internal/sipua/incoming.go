@@ -81,6 +81,7 @@ func (e *Endpoint) receiveRequest(req *sip.Request, flow Flow, size int) {
 		return slices.Contains(extensions, strings.ToLower(tag))
 	})
 	switch {
+	case e.opts.Intercept != nil && e.opts.Intercept(in):
 	case in.From == "" || in.To == "" || m.Get("Call-ID") == "" || req.CSeq().MethodName != req.Method:
 		in.badRequest("From, To, Call-ID or CSeq is missing or wrong")
 	case bodyErr != nil && in.Method != "BYE":

@@ -4,6 +4,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"net"
 	"time"
 )
 
@@ -26,6 +27,19 @@ func (e *Endpoint) Drop(flow Flow) {
 		e.orphan(x)
 		e.loop.Post(func() { x.fail(503, err) })
 	}
+}
+
+// Reset aborts a connection that a peer has opened, and reports whether there
+// was one. Both ends take it for lost.
+func (e *Endpoint) Reset(flow Flow) bool {
+	t := e.transport()
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if s := t.streams[flow]; s != nil {
+		conn, ok := s.accepted.(*net.TCPConn)
+		return ok && conn.SetLinger(0) == nil && conn.Close() == nil
+	}
+	return false
 }
 
 // maxOrphans bounds them for an endpoint that never reroutes.

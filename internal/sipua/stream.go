@@ -31,6 +31,8 @@ type stream struct {
 	state *tls.ConnectionState
 	err   error
 	queue [][]byte // under the transport's mutex
+
+	accepted net.Conn // nil if we dialled
 }
 
 func (t *transport) accept(listener *net.TCPListener) {
@@ -106,7 +108,7 @@ func (t *transport) drop(flow Flow) {
 
 // openStream serves an accepted connection, or dials one. The caller holds t.mu.
 func (t *transport) openStream(flow Flow, accepted net.Conn, patience time.Duration) *stream {
-	s := &stream{flow: flow, wake: make(chan struct{}, 1), ready: make(chan struct{})}
+	s := &stream{flow: flow, accepted: accepted, wake: make(chan struct{}, 1), ready: make(chan struct{})}
 	s.life, s.end = context.WithCancel(t.closing)
 	t.streams[flow] = s
 	t.running.Go(func() {
@@ -176,15 +178,23 @@ func (t *transport) flush(s *stream, conn net.Conn) error {
 	t.mu.Unlock()
 	for _, data := range queue {
 		t.observe(s.flow, addrPortOf(conn.LocalAddr()), true, data)
-		if t.link(s.flow, true).Silent() {
-			continue
-		}
-		if err := conn.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
-			return err
-		}
-		if _, err := conn.Write(data); err != nil {
+		if link := t.link(s.flow, true); link != nil {
+			link.CarryInOrder(data, func(data []byte) {
+				if writeInTime(conn, data) != nil {
+					conn.Close() // which its reader reports
+				}
+			})
+		} else if err := writeInTime(conn, data); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func writeInTime(conn net.Conn, data []byte) error {
+	err := conn.SetWriteDeadline(time.Now().Add(writeTimeout))
+	if err == nil {
+		_, err = conn.Write(data)
+	}
+	return err
 }

@@ -143,7 +143,7 @@ func (t *transport) write(flow Flow, data []byte, dial bool) error {
 		return t.sendOnStream(flow, data, dial)
 	}
 	t.observe(flow, t.local, true, data)
-	if link := t.link(flow, true); link != nil {
+	if link := t.link(flow, true); link != nil && t.closing.Err() == nil {
 		link.Carry(data, func(data []byte) { _, _ = t.udp.WriteToUDPAddrPort(data, flow.Remote) })
 		return nil
 	}

@@ -36,6 +36,7 @@ type Account struct {
 	Groups   []*Group // of which the user is a member
 	Servers  Servers
 	Faults   fault.Set
+	Links    fault.Links
 }
 
 // Servers holds the keys of the lab's own identities under one user's KMS.

@@ -26,6 +26,7 @@ type link struct {
 func (l *link) open(onCallControl func(floor.Message)) *controlling.Ending {
 	port, err := relay.Open(relay.PortConfig{
 		IP: l.f.Endpoint.Addr().Addr(), Protection: &l.f.served[l.user].protection, Tap: l.f.Tap, OnCallControl: onCallControl,
+		Links: &l.user.Links,
 	})
 	if err != nil {
 		return overloaded(err.Error())

@@ -73,6 +73,13 @@ func New(loop *sipua.Loop, users account.Directory, life time.Duration) *Registr
 // Count returns the number of registered users.
 func (r *Registrar) Count() int { return len(r.bindings) }
 
+// Clear removes every registration.
+func (r *Registrar) Clear() {
+	for _, b := range r.bindings {
+		r.remove(b)
+	}
+}
+
 // Token returns the access token in a user's latest REGISTER (TS 24.379 7.3.2), or "".
 func (r *Registrar) Token(user *account.Account) string {
 	if b := r.bindings[user]; b != nil {

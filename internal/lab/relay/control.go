@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/mcptt/mcptt/internal/lab/fault"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 )
@@ -24,7 +25,7 @@ func (p *Port) Send(m floor.Message) {
 		packet.Data, packet.Clear = protected, packet.Data
 	}
 	p.tap(packet)
-	write(p.control, packet.Data, peer.Floor)
+	p.write(fault.Floor, packet.Data, peer.Floor)
 }
 
 func (p *Port) receiveControl(from netip.AddrPort, datagram []byte) {

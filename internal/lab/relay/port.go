@@ -17,6 +17,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/sipua/impair"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/floor"
 )
@@ -35,7 +37,8 @@ type Peer struct {
 type PortConfig struct {
 	IP         netip.Addr
 	Protection *Protection
-	Tap        wire.Tap // if set, it sees them
+	Links      *fault.Links // if set, every packet crosses them
+	Tap        wire.Tap     // if set, it sees them
 	// OnCallControl, if set, gets the peer's pre-established session call control
 	// messages. It must not block.
 	OnCallControl func(floor.Message)
@@ -66,8 +69,8 @@ func Open(config PortConfig) (*Port, error) {
 	}
 	p := &Port{config: config, speech: speech, control: control, ssrc: rand.Uint32() | 1}
 	p.peer.Store(&Peer{})
-	p.readers.Go(func() { read(speech, p.receiveSpeech) })
-	p.readers.Go(func() { read(control, p.receiveControl) })
+	p.readers.Go(func() { p.read(fault.Speech, speech, p.receiveSpeech) })
+	p.readers.Go(func() { p.read(fault.Floor, control, p.receiveControl) })
 	return p, nil
 }
 
@@ -100,24 +103,42 @@ func (p *Port) receiveSpeech(from netip.AddrPort, packet []byte) {
 	}
 }
 
-func read(conn *net.UDPConn, handle func(from netip.AddrPort, data []byte)) {
+func (p *Port) read(traffic fault.Traffic, conn *net.UDPConn, handle func(from netip.AddrPort, data []byte)) {
 	buffer := make([]byte, maxDatagram)
 	for {
 		n, from, err := conn.ReadFromUDPAddrPort(buffer)
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
-		if err == nil {
-			handle(unmap(from), buffer[:n])
+		if err != nil {
+			continue
+		}
+		if sender, link := unmap(from), p.config.Links.Get(traffic, false); link == nil {
+			handle(sender, buffer[:n])
+		} else {
+			link.Carry(buffer[:n], func(data []byte) { handle(sender, data) })
 		}
 	}
 }
 
 // write treats a failure as the network would: the datagram is lost.
-func write(conn *net.UDPConn, data []byte, to netip.AddrPort) {
-	if to.IsValid() {
-		_, _ = conn.WriteToUDPAddrPort(data, to)
+func (p *Port) write(traffic fault.Traffic, data []byte, to netip.AddrPort) {
+	conn := p.speech
+	if traffic == fault.Floor {
+		conn = p.control
 	}
+	switch link := p.config.Links.Get(traffic, true); {
+	case !to.IsValid():
+	case link == nil:
+		_, _ = conn.WriteToUDPAddrPort(data, to)
+	default:
+		carry(link, conn, data, to)
+	}
+}
+
+// carry is apart from write, whose arguments its closure would move to the heap.
+func carry(link *impair.Link, conn *net.UDPConn, data []byte, to netip.AddrPort) {
+	link.Carry(data, func(data []byte) { _, _ = conn.WriteToUDPAddrPort(data, to) })
 }
 
 func localAddr(conn *net.UDPConn) netip.AddrPort {

@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/mcptt/mcptt/internal/lab/fault"
 )
 
 // receiveSpeech allocates nothing once the member has joined.
@@ -25,7 +27,7 @@ func (m *Member) relay(now time.Time, from netip.AddrPort, packet []byte, ssrc u
 	}
 	for _, other := range b.members {
 		if to := other.port.peer.Load(); other != m && !to.Deaf {
-			write(other.port.speech, packet, to.Speech)
+			other.port.write(fault.Speech, packet, to.Speech)
 		}
 	}
 }
@@ -41,7 +43,7 @@ func (m *Member) receiveReport(from netip.AddrPort, packet []byte) {
 	}
 	for _, other := range b.members {
 		if to := other.port.peer.Load(); other != m && to.RTCPMux {
-			write(other.port.speech, packet, to.Speech)
+			other.port.write(fault.Speech, packet, to.Speech)
 		}
 	}
 }

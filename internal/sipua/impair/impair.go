@@ -17,8 +17,11 @@ const (
 	// overtaking is how much longer a reordered datagram takes: more than the
 	// gap between two packets of speech.
 	overtaking = 50 * time.Millisecond
-	maxHeld    = 1 << 14 // further datagrams are lost, as at a full router
-	maxDelay   = time.Minute
+	// resending is what a loss costs on a connection: Linux's shortest
+	// retransmission timeout.
+	resending = 200 * time.Millisecond
+	maxHeld   = 1 << 14 // further datagrams are lost, as at a full router
+	maxDelay  = time.Minute
 )
 
 // Settings describe a link. The zero value is a perfect one.
@@ -50,6 +53,7 @@ type Link struct {
 	held     []datagram // by due
 	timer    *time.Timer
 	draining bool
+	streamed time.Time // when the latest message of a connection is due
 }
 
 type datagram struct {
@@ -79,26 +83,25 @@ func (l *Link) Close() {
 	l.settings.Silent, l.held = true, nil
 }
 
-// Silent reports whether nothing gets through.
-func (l *Link) Silent() bool {
-	if l == nil {
-		return false
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.settings.Silent
-}
-
 // Carry calls deliver never, once or twice: at once with data, or later with a
 // copy, from another goroutine.
 func (l *Link) Carry(data []byte, deliver func([]byte)) {
-	for range l.admit(data, deliver) {
+	for range l.admit(data, deliver, false) {
+		deliver(data)
+	}
+}
+
+// CarryInOrder is Carry for the messages of a connection. Unless the link is
+// silent, each arrives once and in turn; one that is lost or overtaken holds up
+// those behind it.
+func (l *Link) CarryInOrder(data []byte, deliver func([]byte)) {
+	if l.admit(data, deliver, true) > 0 {
 		deliver(data)
 	}
 }
 
 // admit decides a datagram's fate, and returns how often to deliver it now.
-func (l *Link) admit(data []byte, deliver func([]byte)) int {
+func (l *Link) admit(data []byte, deliver func([]byte), inOrder bool) int {
 	if l == nil {
 		return 1
 	}
@@ -107,20 +110,29 @@ func (l *Link) admit(data []byte, deliver func([]byte)) int {
 	s, copies := l.settings, 1
 	// All four are drawn, so that one setting does not shift the others' outcomes.
 	loss, duplicate, reorder, jitter := l.dice.Float64(), l.dice.Float64(), l.dice.Float64(), l.dice.Float64()
-	if s.Silent || loss < s.Loss {
+	if s.Silent || loss < s.Loss && !inOrder {
 		return 0
 	}
-	if duplicate < s.Duplicate {
+	if duplicate < s.Duplicate && !inOrder {
 		copies++
 	}
 	delay := s.Delay + time.Duration(jitter*float64(s.Jitter))
 	if reorder < s.Reorder {
 		delay += overtaking
 	}
-	if delay <= 0 {
+	if loss < s.Loss {
+		delay += resending
+	}
+	if behind := inOrder && (l.draining || len(l.held) > 0); delay <= 0 && !behind {
 		return copies
 	}
 	d := datagram{time.Now().Add(delay), slices.Clone(data), deliver}
+	if inOrder {
+		if d.due.Before(l.streamed) {
+			d.due = l.streamed
+		}
+		l.streamed = d.due
+	}
 	for ; copies > 0 && len(l.held) < maxHeld; copies-- {
 		l.held = slices.Insert(l.held, sort.Search(len(l.held), func(i int) bool { return l.held[i].due.After(d.due) }), d)
 	}

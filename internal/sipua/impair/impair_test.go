@@ -69,6 +69,28 @@ func TestTheSeedDecides(t *testing.T) {
 	}
 }
 
+func TestAConnectionLosesNothingAndKeepsItsOrder(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		link, start := New(Settings{Loss: 0.1, Duplicate: 0.5, Reorder: 0.1}), time.Now()
+		arrived, slowest := make(chan byte, 400), make(chan time.Duration, 400)
+		for i := range byte(200) {
+			sent := time.Since(start)
+			link.CarryInOrder([]byte{i}, func(data []byte) { arrived <- data[0]; slowest <- time.Since(start) - sent })
+			time.Sleep(20 * time.Millisecond)
+		}
+		time.Sleep(time.Minute)
+		var most time.Duration
+		for i := range byte(200) {
+			if most = max(most, <-slowest); <-arrived != i {
+				t.Fatalf("message %d is out of turn", i)
+			}
+		}
+		if len(arrived) > 0 || most < resending {
+			t.Errorf("%d came twice, and the slowest took %v", len(arrived), most)
+		}
+	})
+}
+
 func TestCloseDropsWhatIsUnderWay(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		link := New(Settings{Delay: time.Second})
