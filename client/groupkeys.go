@@ -13,6 +13,7 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/gktp"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/xcap"
 	"github.com/mcptt/mcptt/keys"
 )
 
@@ -54,7 +55,7 @@ func (g *group) fetchKeys() {
 		timer.Stop()
 		done()
 	}
-	g.keySubscription = c.subscribe(c.cfg.SIP.GroupPSI, gktp.Event, gktp.ContentType, noMessage, sipua.LeaseHandler{
+	g.keySubscription = c.subscribe(c.cfg.SIP.GroupPSI, xcap.Event, xcap.ContentType, noMessage, sipua.LeaseHandler{
 		Body: func(bool) body.Parts {
 			return body.Parts{mcpttinfo.Info{AccessToken: c.accessToken()}.Part(), gktp.Subscription{g.id}.Part()}
 		},

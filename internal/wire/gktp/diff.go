@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/text"
+	"github.com/mcptt/mcptt/internal/wire/xcap"
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
 	"github.com/mcptt/mcptt/internal/wire/xsd"
 )
@@ -115,9 +116,9 @@ func writePayloads(payloads []Payload, space string) []*xmldoc.Element {
 }
 
 // Part returns the notification as a body.
-func (d Diff) Part() body.Part { return body.Part{Type: ContentType, Data: d.Marshal()} }
+func (d Diff) Part() body.Part { return body.Part{Type: xcap.ContentType, Data: d.Marshal()} }
 
 // From reads the notification among a message's bodies, if there is one.
 func From(parts body.Parts) (d Diff, found bool, err error) {
-	return body.Extract(parts, ContentType, Parse)
+	return body.Extract(parts, xcap.ContentType, Parse)
 }

@@ -13,14 +13,12 @@ import (
 
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/text"
+	"github.com/mcptt/mcptt/internal/wire/xcap"
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
 )
 
-// The event package of RFC 5875, and the type of its notifications.
-const (
-	Event       = "xcap-diff"
-	ContentType = "application/xcap-diff+xml"
-)
+// Event is the event package in which keys come.
+const Event = xcap.Event
 
 const (
 	namespace     = "urn:3gpp:ns:mcpttGKTP:1.0"
