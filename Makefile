@@ -3,14 +3,44 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 BUILD = go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/mcptt
 
+PREFIX ?= /usr/local
+TREE = $(DESTDIR)$(PREFIX)
+
 LINTER_VERSION = v2.15.0
 LINTER_DIR = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/mcptt/golangci-lint-$(LINTER_VERSION)
 LINTER = $(LINTER_DIR)/golangci-lint
 
-.PHONY: build demo test interop lint bench fuzz fmt packages
+.PHONY: build install uninstall package demo test interop lint bench fuzz fmt packages
 
 build: packages
 	$(BUILD) -tags portaudio ./cmd/mcptt
+
+MAN_PAGE = share/man/man1/mcptt.1
+BASH_COMPLETION = share/bash-completion/completions/mcptt
+ZSH_COMPLETION = share/zsh/site-functions/_mcptt
+FISH_COMPLETION = share/fish/vendor_completions.d/mcptt.fish
+GENERATED = $(MAN_PAGE) $(BASH_COMPLETION) $(ZSH_COMPLETION) $(FISH_COMPLETION)
+
+install: build
+	umask 022 && mkdir -p "$(TREE)" && cd "$(TREE)" && mkdir -p bin share/doc/mcptt $(dir $(GENERATED))
+	install -m 755 bin/mcptt "$(TREE)/bin/mcptt"
+	bin/mcptt man >"$(TREE)/$(MAN_PAGE)"
+	bin/mcptt completion bash >"$(TREE)/$(BASH_COMPLETION)"
+	bin/mcptt completion zsh >"$(TREE)/$(ZSH_COMPLETION)"
+	bin/mcptt completion fish >"$(TREE)/$(FISH_COMPLETION)"
+	cp -R LICENSE $(wildcard README.md) docs "$(TREE)/share/doc/mcptt"
+	cd "$(TREE)" && chmod -R u=rwX,go=rX share/doc/mcptt $(GENERATED)
+
+uninstall:
+	cd "$(TREE)" && rm -rf bin/mcptt share/doc/mcptt $(GENERATED)
+
+# A tarball and a .deb, in bin.
+package:
+	@.ci/packages build package
+	rm -rf bin/tree
+	$(MAKE) install DESTDIR=bin/tree PREFIX=/usr
+	@.ci/bundle bin/tree '$(VERSION)' bin
+	@rm -rf bin/tree
 
 # The demo is worth seeing even without a sound device.
 demo:
@@ -26,7 +56,7 @@ test: packages
 
 # One package at a time, because some of these tests play sound in real time.
 interop:
-	@.ci/packages build interop
+	@.ci/packages build interop package
 	go test -p 1 -count 1 -tags interop,portaudio -run '^TestInterop' ./...
 
 lint: packages $(LINTER)

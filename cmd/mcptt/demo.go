@@ -17,7 +17,7 @@ const demoHint = "Bob, Carol and Dave answer and talk, and echo plays back what 
 
 type demoFlags struct {
 	output
-	list, all, source, headless bool
+	list, all, print, headless bool
 }
 
 func newDemoCommand() *cobra.Command {
@@ -34,13 +34,14 @@ terminal. Several names, --all, --json, --junit and --report imply --headless.`,
   mcptt demo --list
   mcptt demo first-to-answer
   mcptt demo private-udp --headless --pcap call.pcapng
+  mcptt demo --print first-to-answer > mine.mcptt
   mcptt demo --all --junit report.xml`,
 		ValidArgsFunction: completeScenario,
 		RunE:              f.run,
 	}
 	cmd.Flags().BoolVar(&f.list, "list", false, "list the built-in scenarios")
 	cmd.Flags().BoolVar(&f.all, "all", false, "play every built-in scenario, several at a time")
-	cmd.Flags().BoolVar(&f.source, "source", false, "print the scenario as a script, and do not play it")
+	cmd.Flags().BoolVar(&f.print, "print", false, "print the scenario as a script, and do not play it")
 	cmd.Flags().BoolVar(&f.headless, "headless", false, "print text, even on a terminal")
 	f.addFlags(cmd)
 	return cmd
@@ -51,10 +52,10 @@ func (f *demoFlags) run(cmd *cobra.Command, names []string) error {
 	switch {
 	case (f.all || f.list) && len(names) > 0:
 		return usageError(cmd, errors.New("--all and --list take no scenario names"))
-	case f.source && len(names) != 1:
-		return usageError(cmd, errors.New("--source takes the name of one scenario"))
-	case (f.list || f.source) && f.output != output{}:
-		return usageError(cmd, errors.New("--list and --source play nothing, so they take no output flags"))
+	case f.print && len(names) != 1:
+		return usageError(cmd, errors.New("--print takes the name of one scenario"))
+	case (f.list || f.print) && f.output != output{}:
+		return usageError(cmd, errors.New("--list and --print play nothing, so they take no output flags"))
 	case f.list:
 		return failed(listScenarios(cmd.OutOrStdout()))
 	case onScreenNow && !f.all && len(names) == 0:
@@ -64,7 +65,7 @@ func (f *demoFlags) run(cmd *cobra.Command, names []string) error {
 	if err != nil {
 		return err
 	}
-	if f.source {
+	if f.print {
 		_, err := io.WriteString(cmd.OutOrStdout(), scenarios[0].Source)
 		return failed(err)
 	}
@@ -100,14 +101,14 @@ func (f *demoFlags) choose(names []string) (scenarios []script.Scenario, err err
 }
 
 func (f *demoFlags) softphone(cmd *cobra.Command) (err error) {
-	packets, err := newCapture(f.pcap, nil)
+	packets, err := f.open()
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, failed(packets.close())) }()
 	ctx, stop := untilSignal(cmd.Context())
 	defer stop()
-	demo, err := script.StartDemo(ctx, script.DemoOptions{Tap: packets.tap})
+	demo, err := script.StartDemo(ctx, script.DemoOptions{Tap: packets.tap, MediaKeys: packets.keys})
 	if err != nil {
 		return failed(err)
 	}

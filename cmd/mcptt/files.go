@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/mcptt/mcptt/client"
-	"github.com/mcptt/mcptt/internal/trace"
 	"github.com/mcptt/mcptt/internal/wire/text"
 )
 
@@ -36,21 +34,4 @@ func newReport(flag, path string, inUse []string) (*os.File, error) {
 		return nil, fmt.Errorf("cannot write the report %s: %w", text.Printable(path), errors.Unwrap(err))
 	}
 	return file, nil
-}
-
-// capture is the file of --pcap. Without that flag its tap is nil.
-type capture struct {
-	tap   func(client.Packet)
-	close func() error
-}
-
-func newCapture(path string, inUse []string) (capture, error) {
-	if err := checkOutput("--pcap", path, inUse); err != nil || path == "" {
-		return capture{close: func() error { return nil }}, err
-	}
-	file, err := trace.Create(path)
-	if err != nil {
-		return capture{}, err
-	}
-	return capture{file.Tap, file.Close}, nil
 }

@@ -27,15 +27,16 @@ const atOnce = 6
 
 // output holds the flags that run and demo share.
 type output struct {
-	json                bool
-	junit, report, pcap string
+	captureFlags
+	json          bool
+	junit, report string
 }
 
 func (o *output) addFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&o.json, "json", false, "print each event as a JSON object on one line; verdicts go to standard error")
 	cmd.Flags().StringVar(&o.junit, "junit", "", "write a JUnit XML report to `FILE`")
 	cmd.Flags().StringVar(&o.report, "report", "", "write an HTML report, with ladder diagrams and latencies, to `FILE`")
-	cmd.Flags().StringVar(&o.pcap, "pcap", "", "write the users' packets to `FILE`, as pcapng")
+	o.captureFlags.addFlags(cmd)
 }
 
 // play runs scripts and reports on them. The files named in inputs are safe
@@ -51,7 +52,7 @@ func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, 
 		return err
 	}
 	defer page.Close()
-	packets, err := newCapture(o.pcap, append(inputs, o.junit, o.report))
+	packets, err := o.open(append(inputs, o.junit, o.report)...)
 	if err != nil {
 		return err
 	}
@@ -61,7 +62,7 @@ func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, 
 	ctx, stdout.broken = context.WithCancel(ctx)
 	defer stdout.broken()
 
-	opts := script.Options{Reporter: script.NewText(stdout, cmd.ErrOrStderr()), Trace: page != nil}
+	opts := script.Options{Reporter: script.NewText(stdout, cmd.ErrOrStderr()), Trace: page != nil, MediaKeys: packets.keys}
 	verdicts := io.Writer(stdout)
 	if o.json {
 		verdicts = cmd.ErrOrStderr()

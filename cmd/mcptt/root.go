@@ -11,6 +11,7 @@ import (
 
 func newRootCommand() *cobra.Command {
 	var source configSource
+	var files captureFlags
 	root := &cobra.Command{
 		Use:   "mcptt",
 		Short: "An MCPTT softphone for the terminal",
@@ -28,11 +29,12 @@ configuration or input.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		Args:          noArguments,
-		RunE:          func(cmd *cobra.Command, _ []string) error { return softphone(cmd, source) },
+		RunE:          func(cmd *cobra.Command, _ []string) error { return softphone(cmd, source, files) },
 
 		SuggestionsMinimumDistance: 2,
 	}
 	source.addFlags(root, usualConfigUsage)
+	files.addFlags(root)
 	root.SetVersionTemplate("mcptt {{.Version}}\n")
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
@@ -47,11 +49,12 @@ configuration or input.`,
 		newDevicesCommand(),
 		newVersionCommand(),
 		newCompletionCommand(),
+		newManCommand(),
 	)
 	return root
 }
 
-func softphone(cmd *cobra.Command, source configSource) error {
+func softphone(cmd *cobra.Command, source configSource, files captureFlags) (err error) {
 	cfg, err := source.load()
 	if err != nil {
 		return err
@@ -62,9 +65,15 @@ func softphone(cmd *cobra.Command, source configSource) error {
 	if err := logIn(cmd, cfg); err != nil {
 		return err
 	}
+	usual, _ := usualConfigPath() // without one there is nothing to protect
+	packets, err := files.open(source.path, usual)
+	if err != nil {
+		return err
+	}
 	ctx, stop := untilSignal(cmd.Context())
 	defer stop()
-	return show(ctx, ui.Options{Config: cfg})
+	defer func() { err = errors.Join(err, failed(packets.close())) }()
+	return show(ctx, ui.Options{Config: cfg, Tap: packets.tap})
 }
 
 func addConfigFlag(cmd *cobra.Command, path *string, usage string) {

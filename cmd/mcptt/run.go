@@ -2,11 +2,15 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/script"
+	"github.com/mcptt/mcptt/internal/wire/text"
 )
 
 func newRunCommand() *cobra.Command {
@@ -27,7 +31,10 @@ the user of -c. A script that starts with a lab line brings its own server:
   bob:   expect speech.heard from=alice encrypted=true
   alice: hangup
 
-docs/scripts.md describes the language, and "mcptt demo NAME --source" prints
+While standard input stays open, each line is executed as it arrives, so another
+program can send commands and read the events of --json.
+
+docs/scripts.md describes the language, and "mcptt demo --print NAME" prints
 any built-in scenario to start from.`,
 		Example: `  mcptt run call.mcptt
   mcptt run --junit report.xml --pcap calls.pcapng tests/*.mcptt
@@ -37,7 +44,13 @@ any built-in scenario to start from.`,
 			if err != nil {
 				return err
 			}
-			return out.play(cmd, scripts, inTurn, append(args, source.path)...)
+			inputs := append(args, source.path)
+			for _, s := range scripts {
+				for _, account := range s.Accounts() {
+					inputs = append(inputs, account.Path)
+				}
+			}
+			return out.play(cmd, scripts, inTurn, inputs...)
 		},
 	}
 	source.addFlags(cmd, "configuration `FILE` of the user for lines that name none")
@@ -48,6 +61,9 @@ any built-in scenario to start from.`,
 func loadScripts(cmd *cobra.Command, source configSource, paths []string) (scripts []*script.Script, err error) {
 	if len(paths) == 0 {
 		return nil, usageError(cmd, errors.New(`name a script, or "-" for standard input`))
+	}
+	if i := slices.Index(paths, "-"); slices.Contains(paths[i+1:], "-") {
+		return nil, usageError(cmd, errors.New(`"-" is named twice, and there is only one standard input`))
 	}
 	var cfg *config.Config
 	if source.path != "" || len(source.set) > 0 {
@@ -62,8 +78,22 @@ func loadScripts(cmd *cobra.Command, source configSource, paths []string) (scrip
 		}
 		scripts = append(scripts, s)
 	}
-	if cfg != nil {
-		err = logIn(cmd, cfg)
+	if slices.Contains(paths, "-") {
+		cmd.SetIn(strings.NewReader("")) // its lines are commands, and no answers to a login's questions
 	}
-	return scripts, err
+	return scripts, logInAll(cmd, cfg, scripts)
+}
+
+func logInAll(cmd *cobra.Command, cfg *config.Config, scripts []*script.Script) error {
+	for _, s := range scripts {
+		for _, account := range s.Accounts() {
+			if err := logIn(cmd, account.Config); err != nil {
+				return fmt.Errorf("%s: %w", text.Printable(account.Path), err)
+			}
+		}
+	}
+	if cfg == nil {
+		return nil
+	}
+	return logIn(cmd, cfg)
 }

@@ -16,7 +16,8 @@ const demoUser = "alice"
 
 // DemoOptions adjusts the demo.
 type DemoOptions struct {
-	Tap func(client.Packet) // sees the peers' packets; alice's client has its own tap
+	Tap       func(client.Packet)   // sees the peers' packets; alice's client has its own tap
+	MediaKeys func(client.MediaKey) // likewise for their secret keys
 }
 
 // Demo is a lab with peers that answer and talk: bob, carol, dave and echo.
@@ -64,13 +65,13 @@ func (d *Demo) start(ctx context.Context, opts DemoOptions) error {
 	}
 	for _, p := range peers {
 		serve := func(c *client.Client, events <-chan client.Event) { p.Serve(c, events) }
-		if err := d.cast(ctx, p.Name, client.Options{Tap: opts.Tap, Monitor: p.Ear()}, serve); err != nil {
+		if err := d.cast(ctx, p.Name, client.Options{Tap: opts.Tap, MediaKeys: opts.MediaKeys, Monitor: p.Ear()}, serve); err != nil {
 			return err
 		}
 	}
 	for _, m := range crews {
 		serve := func(c *client.Client, events <-chan client.Event) { m.Serve(c, events) }
-		if err := d.cast(ctx, m.Name, client.Options{Tap: opts.Tap}, serve); err != nil {
+		if err := d.cast(ctx, m.Name, client.Options{Tap: opts.Tap, MediaKeys: opts.MediaKeys}, serve); err != nil {
 			return err
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 	"strings"
 	"time"
@@ -33,11 +34,18 @@ type feed struct {
 
 // loadStream returns once the input has ended, or has said who the users are.
 func loadStream(r io.Reader, cfg *config.Config) (s *Script, err error) {
+	if isFile(r) {
+		source, err := text.Read(r, maxSize)
+		if err != nil {
+			return nil, unreadable(err)
+		}
+		return Parse(stdinName, source, cfg)
+	}
 	f := &feed{lines: make(chan string, 1024), done: make(chan struct{}), parser: newParser(stdinName, cfg)}
 	go func() {
 		defer close(f.lines)
 		if err := f.read(bufio.NewReader(r)); err != nil {
-			f.err = fmt.Errorf("cannot read the script on standard input: %w", err)
+			f.err = unreadable(err)
 		}
 	}()
 	defer func() {
@@ -59,6 +67,19 @@ func loadStream(r io.Reader, cfg *config.Config) (s *Script, err error) {
 			return f.converse(), nil
 		}
 	}
+}
+
+func isFile(r io.Reader) bool {
+	file, ok := r.(fs.File)
+	if !ok {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode().IsRegular()
+}
+
+func unreadable(err error) error {
+	return fmt.Errorf("cannot read the script on standard input: %w", err)
 }
 
 // read passes on lines as they come, but for UTF-16, which only files are saved in.
@@ -121,7 +142,7 @@ func (f *feed) gather() (source string, ended bool, err error) {
 			timeout.Reset(gatherTime)
 		}
 	}
-	return "", false, fmt.Errorf("cannot read the script on standard input: %w", errTooLarge)
+	return "", false, unreadable(errTooLarge)
 }
 
 // converse closes the set-up. A lab cannot know which groups later lines will
