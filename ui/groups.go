@@ -60,6 +60,8 @@ func (m *model) onGroupEvent(e client.Event) tea.Cmd {
 		d.find(e.Group).keyID = e.KeyID
 	case client.GroupParticipants:
 		m.calls.find(e.Call).users = e.Users
+	case client.GroupUnanswered:
+		m.tell(e.Time, notice, fmt.Sprintf("no answer in %s from %s", e.Group, strings.Join(e.Users, ", ")))
 	case client.GroupPriority:
 		if d.find(e.Group); e.Emergency {
 			return m.alarm()

@@ -70,6 +70,9 @@ func Run(ctx context.Context, opts Options) error {
 		if err := c.Start(ctx); err != nil && ctx.Err() == nil {
 			failure = &StartError{err}
 		} else {
+			if err == nil {
+				c.PrepareKeys()
+			}
 			<-ctx.Done()
 		}
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), signOffTime)
