@@ -51,17 +51,37 @@ func (p *parser) addGroup(g lab.Group) error {
 	return nil
 }
 
-// groupOption is a word of a lab-group line. If it takes values, its name ends
-// in "=", and set is called for each of them.
-type groupOption struct {
+// option is a word of a line. If it takes values, its name ends in "=", and set
+// is called for each of them.
+type option struct {
 	name string
 	set  func(value string) error
 }
 
-func (p *parser) groupOptions(g *lab.Group) []groupOption {
-	flag := func(b *bool) func(string) error {
-		return func(string) error { *b = true; return nil }
+func readOptions(args []string, known []option) error {
+	for _, arg := range args {
+		name, values, takesValues := strings.Cut(arg, "=")
+		if takesValues {
+			name += "="
+		}
+		o, err := chooseBy("option", name, known, func(o option) string { return o.name })
+		if err != nil {
+			return err
+		}
+		for value := range strings.SplitSeq(values, ",") {
+			if err := o.set(value); err != nil {
+				return err
+			}
+		}
 	}
+	return nil
+}
+
+func switchOn(b *bool) func(string) error {
+	return func(string) error { *b = true; return nil }
+}
+
+func (p *parser) groupOptions(g *lab.Group) []option {
 	users := func(list *[]string) func(string) error {
 		return func(value string) error {
 			name, err := choose("user", labName(value), p.script.Users())
@@ -69,15 +89,15 @@ func (p *parser) groupOptions(g *lab.Group) []groupOption {
 			return err
 		}
 	}
-	return []groupOption{
-		{"chat", flag(&g.Chat)},
-		{"manual", flag(&g.Manual)},
-		{"clear", flag(&g.Clear)},
+	return []option{
+		{"chat", switchOn(&g.Chat)},
+		{"manual", switchOn(&g.Manual)},
+		{"clear", switchOn(&g.Clear)},
 		{"members=", users(&g.Members)},
 		{"unaffiliated=", users(&g.Unaffiliated)},
 		{"receive-only=", users(&g.ReceiveOnly)},
 		{"required=", users(&g.Required)},
-		{"proceed", flag(&g.ProceedWithoutRequired)},
+		{"proceed", switchOn(&g.ProceedWithoutRequired)},
 		{"priority=", func(value string) (err error) {
 			var priority lab.Priority
 			name, level, _ := strings.Cut(value, ":")
@@ -107,20 +127,8 @@ func parseLabGroup(p *parser, args []string) (_ action, err error) {
 	if g.Name, err = parseName(args[0]); err != nil {
 		return nil, err
 	}
-	for _, arg := range args[1:] {
-		name, values, takesValues := strings.Cut(arg, "=")
-		if takesValues {
-			name += "="
-		}
-		option, err := chooseBy("option", name, p.groupOptions(&g), func(o groupOption) string { return o.name })
-		if err != nil {
-			return nil, err
-		}
-		for value := range strings.SplitSeq(values, ",") {
-			if err := option.set(value); err != nil {
-				return nil, err
-			}
-		}
+	if err := readOptions(args[1:], p.groupOptions(&g)); err != nil {
+		return nil, err
 	}
 	return nil, p.addGroup(g)
 }

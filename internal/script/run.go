@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/internal/lab"
 	"github.com/mcptt/mcptt/internal/trace"
 	"github.com/mcptt/mcptt/internal/wire/text"
 )
@@ -31,6 +32,11 @@ type Options struct {
 	// Hold is called before each command and caption, and after the last line.
 	// It may wait, for people to keep up. Its error ends the run.
 	Hold func(context.Context) error
+	// Link is how the way between the lab and every user starts out.
+	Link *Link
+	// Finally is given the lab, if there is one, once the verdict stands and
+	// before anything is closed.
+	Finally func(*lab.Lab)
 }
 
 // Status is the verdict on a run, and the exit status that it calls for.
@@ -85,6 +91,9 @@ func Run(ctx context.Context, s *Script, opts Options) Result {
 		result.Status, result.Err = r.play(ctx)
 		if result.Err != nil && ctx.Err() != nil {
 			result.Status, result.Err = Failed, errors.New("interrupted")
+		}
+		if opts.Finally != nil && r.stage.lab != nil {
+			opts.Finally(r.stage.lab)
 		}
 		r.stage.close()
 		r.followers.Wait()
@@ -185,6 +194,9 @@ func (r *run) build() error {
 		if err := r.stage.startLab(*r.script.lab, r.script.users); err != nil {
 			return err
 		}
+	}
+	if err := r.impair(); err != nil {
+		return err
 	}
 	moments := marks{}
 	r.consoles[nil] = &Console{lab: r.stage.lab, report: r.report, marks: moments}

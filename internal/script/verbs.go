@@ -98,6 +98,12 @@ func verbs() []verb {
 
 		{parse: parseDeny, kind: sabotage, needsLab: true, Verb: Verb{"deny", "USER: deny RIGHT", "take a right away at the server only"}},
 		{parse: parseFault, kind: sabotage, needsLab: true, Verb: Verb{"fault", "USER: fault NAME", "make the lab misbehave once"}},
+		{parse: parseLink, kind: sabotage, needsLab: true, anyone: true, Verb: Verb{"link", "[USER:] link OPTION…", "lose, delay, duplicate or reorder packets"}},
+		{parse: parseRespond, kind: sabotage, needsLab: true, Verb: Verb{"respond",
+			"USER: respond METHOD STATUS [warning=CODE] [retry-after=DURATION]", "make the lab refuse the user's next such request"}},
+		{parse: bare((*Console).reset), kind: sabotage, needsLab: true, Verb: Verb{"reset", "USER: reset", "reset the user's TCP connections"}},
+		{parse: bare((*Console).crash), kind: sabotage, needsLab: true, anyone: true, Verb: Verb{"crash", "crash", "stop the lab without a word to anyone"}},
+		{parse: bare((*Console).restart), kind: sabotage, needsLab: true, anyone: true, Verb: Verb{"restart", "restart", "start the lab afresh, with all its state lost"}},
 		{parse: parseRekey, kind: sabotage, needsLab: true, anyone: true, Verb: Verb{"rekey", "rekey GROUP", "make the lab change a group's key"}},
 
 		{parse: parseLab, kind: setup, anyone: true, Verb: Verb{"lab", "lab USER…", "start a lab with these users"}},
