@@ -73,6 +73,9 @@ func (f File[T]) read() ([]T, error) {
 	var c content[T]
 	// A later version's items may not fit, but its number is still filled in.
 	err = json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &c)
+	if err == nil {
+		_, err = json.Marshal(c) // what cannot be written back would block every change
+	}
 	switch {
 	case c.Version > version:
 		return nil, fmt.Errorf("%s has version %d, which needs a newer mcptt; upgrade, or move the file away", f, c.Version)
