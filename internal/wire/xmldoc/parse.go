@@ -18,6 +18,9 @@ import (
 const (
 	MaxSize  = 4 << 20 // bytes
 	MaxDepth = 64      // nested elements
+	// maxNodes counts elements and attributes, each of which takes some 200 bytes
+	// however short it is. A GPX track of MaxSize has fewer.
+	maxNodes = 400_000
 )
 
 // Parse reads a document whose root element has the local name root, or any
@@ -66,6 +69,7 @@ func readTree(source string) (*Element, error) {
 	// Whatever the declaration says, the source is UTF-8 by now.
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	var root *Element
+	room := maxNodes
 	for {
 		token, err := decoder.Token()
 		switch {
@@ -83,16 +87,19 @@ func readTree(source string) (*Element, error) {
 			if root != nil {
 				return nil, errors.New("there is more than one root element")
 			}
-			if root, err = readElement(decoder, token, 1); err != nil {
+			if root, err = readElement(decoder, token, 1, &room); err != nil {
 				return nil, err
 			}
 		}
 	}
 }
 
-func readElement(decoder *xml.Decoder, start xml.StartElement, depth int) (*Element, error) {
+func readElement(decoder *xml.Decoder, start xml.StartElement, depth int, room *int) (*Element, error) {
 	if depth > MaxDepth {
 		return nil, fmt.Errorf("elements are nested more than %d deep", MaxDepth)
+	}
+	if *room -= 1 + len(start.Attr); *room < 0 {
+		return nil, fmt.Errorf("there are more than %d elements and attributes", maxNodes)
 	}
 	e := &Element{Name: start.Name.Local, Space: start.Name.Space}
 	for _, attr := range start.Attr {
@@ -110,7 +117,7 @@ func readElement(decoder *xml.Decoder, start xml.StartElement, depth int) (*Elem
 		case xml.CharData:
 			content = append(content, token...)
 		case xml.StartElement:
-			child, err := readElement(decoder, token, depth+1)
+			child, err := readElement(decoder, token, depth+1, room)
 			if err != nil {
 				return nil, err
 			}

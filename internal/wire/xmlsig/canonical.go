@@ -20,6 +20,9 @@ const (
 	// maxPrefixes bounds the work for each element. Past it the canonical form is
 	// wrong, and so a signature is refused.
 	maxPrefixes = 64
+	// maxGrowth bounds a canonical form, as a multiple of its document's size. The
+	// exclusive method repeats a namespace, however long, on each element that uses it.
+	maxGrowth = 16
 )
 
 // method is a canonicalisation, always without comments. The zero value is
@@ -72,19 +75,24 @@ func scopeOf(e *etree.Element) scope {
 	return scopeOf(e.Parent()).inside(e)
 }
 
-// canonical returns the subtree at apex, less the subtree at omit.
-func (m method) canonical(apex, omit *etree.Element) []byte {
-	w := writer{method: m, omit: omit,
+// canonical returns the subtree at apex, less the subtree at omit. size is that
+// of their document.
+func (m method) canonical(apex, omit *etree.Element, size int) ([]byte, error) {
+	w := writer{method: m, omit: omit, limit: maxGrowth * size,
 		text: strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#xD;"),
 		attr: strings.NewReplacer("&", "&amp;", "<", "&lt;", `"`, "&quot;", "\t", "&#x9;", "\n", "&#xA;", "\r", "&#xD;"),
 	}
 	w.element(apex, scopeOf(apex.Parent()), scopeOf(nil))
-	return w.out.Bytes()
+	if w.out.Len() > w.limit {
+		return nil, fmt.Errorf("its canonical form is more than %d times its size", maxGrowth)
+	}
+	return w.out.Bytes(), nil
 }
 
 type writer struct {
 	method
 	omit       *etree.Element
+	limit      int // past it no further element is written
 	text, attr *strings.Replacer
 	out        bytes.Buffer
 }
@@ -116,7 +124,7 @@ func (w *writer) element(e *etree.Element, outer, written scope) {
 	for _, token := range e.Child {
 		switch token := token.(type) {
 		case *etree.Element:
-			if token != w.omit {
+			if token != w.omit && w.out.Len() <= w.limit {
 				w.element(token, inner, written)
 			}
 		case *etree.CharData:

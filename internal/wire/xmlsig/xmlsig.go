@@ -65,9 +65,11 @@ func Sign(key Key, uri string, data []byte) *xmldoc.Element {
 
 // canonicalChild returns the canonical form of an element's first child.
 func canonicalChild(parent *xmldoc.Element) []byte {
-	doc := etree.NewDocument()
-	_ = doc.ReadFromBytes(parent.Marshal()) // Marshal writes well-formed XML
-	return method{}.canonical(doc.Root().ChildElements()[0], nil)
+	// Marshal writes well-formed XML, which the inclusive method cannot inflate.
+	doc, data := etree.NewDocument(), parent.Marshal()
+	_ = doc.ReadFromBytes(data)
+	form, _ := method{}.canonical(doc.Root().ChildElements()[0], nil, len(data))
+	return form
 }
 
 // Envelop signs the only child of wrapper, which must have an Id attribute, and
@@ -82,6 +84,7 @@ type Signature struct {
 	KeyName string
 
 	element, info, reference *etree.Element
+	size                     int // of its document
 }
 
 // Signatures returns the signatures that are children of a document's root.
@@ -98,7 +101,7 @@ func Signatures(document []byte) ([]Signature, error) {
 		}
 		found = append(found, Signature{
 			URI: references[0].SelectAttrValue("URI", ""), KeyName: value(e, "KeyInfo/KeyName"),
-			element: e, info: references[0].Parent(), reference: references[0],
+			element: e, info: references[0].Parent(), reference: references[0], size: len(document),
 		})
 	}
 	return found, nil
@@ -107,6 +110,10 @@ func Signatures(document []byte) ([]Signature, error) {
 // Verify checks that s is a signature of data under the key.
 func (s Signature) Verify(key Key, data []byte) error {
 	m, err := methodOf(s.info.SelectElement("CanonicalizationMethod"))
+	if err != nil {
+		return err
+	}
+	info, err := m.canonical(s.info, nil, s.size)
 	digest := sha256.Sum256(data)
 	switch signing, hashing := algorithm(s.info.SelectElement("SignatureMethod")), algorithm(s.reference.SelectElement("DigestMethod")); {
 	case err != nil:
@@ -115,7 +122,7 @@ func (s Signature) Verify(key Key, data []byte) error {
 		return fmt.Errorf("it is signed with %.80q and %.80q, not with HMAC-SHA-256 and SHA-256", signing, hashing)
 	case s.KeyName != "" && s.KeyName != key.Name:
 		return fmt.Errorf("it is signed under the key named %.40q, not %q", s.KeyName, key.Name)
-	case !holds(s.element, "SignatureValue", key.mac(m.canonical(s.info, nil))):
+	case !holds(s.element, "SignatureValue", key.mac(info)):
 		return errors.New("its signature was made with another key, or forged")
 	case !holds(s.reference, "DigestValue", digest[:]):
 		return errors.New("it was altered after it was signed")
@@ -147,7 +154,10 @@ func Open(key Key, document []byte) ([]byte, error) {
 			}
 		}
 	}
-	signed := m.canonical(target, s.element)
+	signed, err := m.canonical(target, s.element, s.size)
+	if err != nil {
+		return nil, err
+	}
 	if err := s.Verify(key, signed); err != nil {
 		return nil, err
 	}
