@@ -1,4 +1,5 @@
-// Package mask hides bearer tokens, and the keys in a KMS response.
+// Package mask hides bearer tokens, what a digest reveals of a password, and the
+// keys in a KMS response.
 package mask
 
 import "regexp"
@@ -16,16 +17,26 @@ var (
 	bearerHeader  = regexp.MustCompile(`(?im)^(?:proxy-)?authorization[ \t]*:\s*bearer\s+(.*(?:\n[ \t].*)*)`)
 	secretElement = regexp.MustCompile(`(?is)<` + secretNames + `(?:\s[^>]*[^/>]|\s)?>(.*?)(?:</` + secretNames + `|\z)`)
 
+	// With a proof and its inputs, a password could be guessed offline.
+	digestHeader = regexp.MustCompile(`(?im)^(?:(?:proxy-)?authorization[ \t]*:\s*digest\s|(?:proxy-)?authentication-info[ \t]*:).*(?:\n[ \t].*)*`)
+	digestProof  = regexp.MustCompile(`(?i)[\s,:](?:response|rspauth|cnonce)\s*=\s*"?([^",\s]*)`)
+
 	markup = regexp.MustCompile(`<!\[CDATA\[|\]\]>|</?[\w.:-]+[^<>]*>`)
 )
 
 // Secrets overwrites the secrets in a SIP message or XML document with
 // asterisks. Lengths stay as they are, so Content-Length stays true.
 func Secrets(data []byte) {
-	for _, pattern := range []*regexp.Regexp{bearerHeader, secretElement} {
-		for _, at := range pattern.FindAllSubmatchIndex(data, -1) {
-			blankOut(data[at[2]:at[3]])
-		}
+	blankAll(bearerHeader, data)
+	blankAll(secretElement, data)
+	for _, header := range digestHeader.FindAll(data, -1) {
+		blankAll(digestProof, header)
+	}
+}
+
+func blankAll(pattern *regexp.Regexp, data []byte) {
+	for _, at := range pattern.FindAllSubmatchIndex(data, -1) {
+		blankOut(data[at[2]:at[3]])
 	}
 }
 
