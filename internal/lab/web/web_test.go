@@ -29,11 +29,11 @@ const (
 
 type rig struct {
 	*Server
-	t      *testing.T
+	t      testing.TB
 	client *http.Client
 }
 
-func start(t *testing.T) rig {
+func start(t testing.TB) rig {
 	t.Helper()
 	kms, err := keys.NewKMS("kms.example.org")
 	wiretest.OK(t, err)

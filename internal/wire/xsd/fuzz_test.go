@@ -1,0 +1,24 @@
+package xsd
+
+import (
+	"testing"
+	"time"
+)
+
+func FuzzParse(f *testing.F) {
+	for _, seed := range []string{"2026-01-01T12:00:00Z", "2026-01-01T12:00:00.5-03:30", "PT1.5S", "P1DT2H3M4S", "P99999999D"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		if d, ok := ParseDuration(s); ok {
+			if again, ok := ParseDuration(Duration(d)); !ok || d < 0 || (again-d).Abs() > time.Second {
+				t.Errorf("%q is %v, then %v", s, d, again)
+			}
+		}
+		if at, ok := ParseTime(s); ok && at.UTC().Year() > 0 && at.UTC().Year() <= 9999 {
+			if again, ok := ParseTime(Time(at)); !ok || again.Sub(at).Abs() > time.Second {
+				t.Errorf("%q is %v, then %v", s, at, again)
+			}
+		}
+	})
+}
