@@ -78,6 +78,9 @@ func TestManualDescribesEveryCommand(t *testing.T) {
 		if !found || cmd.Example == "" {
 			t.Errorf("%s lacks a section in docs/commands.md, or an example in its help", cmd.CommandPath())
 		}
+		if !strings.Contains(manPage(root), roff(cmd.Example[strings.LastIndexByte(cmd.Example, '\n')+1:])) {
+			t.Errorf("the manual page lacks the examples of %s", cmd.CommandPath())
+		}
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
 			if !strings.Contains(section, "`--"+flag.Name) {
 				t.Errorf("docs/commands.md does not describe %s --%s", cmd.CommandPath(), flag.Name)

@@ -25,9 +25,14 @@ type process struct {
 // startProcess runs mcptt with its input and further environment variables.
 func startProcess(t *testing.T, stdin string, env []string, args ...string) *process {
 	t.Helper()
+	return startReading(t, strings.NewReader(stdin), env, args...)
+}
+
+func startReading(t *testing.T, stdin io.Reader, env []string, args ...string) *process {
+	t.Helper()
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(t.Context()), 2*time.Minute)
 	p := &process{Cmd: exec.CommandContext(ctx, "mcptt", args...), t: t}
-	p.Stdin, p.Stderr, p.Env = strings.NewReader(stdin), &p.stderr, append(os.Environ(), env...)
+	p.Stdin, p.Stderr, p.Env = stdin, &p.stderr, append(os.Environ(), env...)
 	var err error
 	if p.stdout, err = p.StdoutPipe(); err == nil {
 		err = p.Start()
