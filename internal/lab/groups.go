@@ -20,7 +20,9 @@ const (
 // encrypted, and its members have every right and are affiliated when they log on.
 type Group struct {
 	Name    string   // the MCPTT group ID is sip:NAME@mcptt.example.org
-	Members []string // by default all users
+	Members []string // by default all users, or those of the Constituents
+	// Constituents makes it a temporary group of these other groups.
+	Constituents []string
 
 	Chat   bool // members join by themselves
 	Manual bool // a call rings for members whose answer mode is manual
@@ -55,17 +57,24 @@ func DefaultGroups() []Group { return []Group{{Name: "fire-1"}, {Name: "ops-chat
 // newGroups checks the groups, and enters them in their members' profiles.
 func newGroups(opts Options, users account.Directory) (account.Groups, error) {
 	groups := account.Groups{}
-	for _, g := range opts.Groups {
+	constituentsFirst := func(a, b Group) int { return min(len(a.Constituents), 1) - min(len(b.Constituents), 1) }
+	for _, g := range slices.SortedStableFunc(slices.Values(opts.Groups), constituentsFirst) {
 		if err := checkName(g.Name); err != nil {
 			return nil, err
 		}
 		if users[g.Name] != nil || groups[g.Name] != nil {
 			return nil, fmt.Errorf("the lab has the name %s twice; give each user and group its own", g.Name)
 		}
+		constituents, err := g.constituents(groups)
+		if err != nil {
+			return nil, err
+		}
 		if len(g.Members) == 0 {
 			g.Members = nil
 			for _, u := range opts.Users {
-				g.Members = append(g.Members, u.Name)
+				if constituents == nil || slices.ContainsFunc(constituents, func(c *account.Group) bool { return c.Has(users[u.Name]) }) {
+					g.Members = append(g.Members, u.Name)
+				}
 			}
 		}
 		if !g.Chat {
@@ -75,8 +84,19 @@ func newGroups(opts Options, users account.Directory) (account.Groups, error) {
 			return nil, fmt.Errorf("the lab's group %s: %w", g.Name, err)
 		}
 		groups[g.Name] = g.build(users)
+		groups[g.Name].Constituents = constituents
 	}
 	return groups, nil
+}
+
+func (g Group) constituents(groups account.Groups) (found []*account.Group, err error) {
+	for _, name := range g.Constituents {
+		if groups[name] == nil || groups[name].Constituents != nil {
+			return nil, fmt.Errorf("the lab's group %s cannot be made of %.40q; name groups of the lab that are not temporary", g.Name, name)
+		}
+		found = append(found, groups[name])
+	}
+	return found, nil
 }
 
 func (g Group) check(users account.Directory) error {
@@ -90,7 +110,7 @@ func (g Group) check(users account.Directory) error {
 	}
 	members := map[string]bool{}
 	for _, name := range g.Members {
-		if users[name] == nil || members[name] {
+		if users[name] == nil || users[name].User() != users[name] || members[name] {
 			return fmt.Errorf("%.40q is not a user of the lab, or is named twice", name)
 		}
 		members[name] = true

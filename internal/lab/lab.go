@@ -18,11 +18,13 @@ import (
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/alias"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/lab/fault"
 	"github.com/mcptt/mcptt/internal/lab/gms"
 	"github.com/mcptt/mcptt/internal/lab/participating"
 	"github.com/mcptt/mcptt/internal/lab/registrar"
+	"github.com/mcptt/mcptt/internal/lab/tracking"
 	"github.com/mcptt/mcptt/internal/lab/web"
 	"github.com/mcptt/mcptt/internal/sipua"
 )
@@ -32,6 +34,8 @@ type Lab struct {
 	dir           string
 	users         account.Directory
 	groups        account.Groups
+	aliases       []alias.Alias
+	plan          tracking.Plan
 	loop          *sipua.Loop
 	web           *web.Server // nil without Options.Web
 	opts          Options
@@ -57,6 +61,12 @@ func Start(opts Options) (*Lab, error) {
 	}
 	l := &Lab{dir: opts.Dir, opts: opts, addr: addr, users: newAccounts(opts.Users)}
 	if l.groups, err = newGroups(opts, l.users); err != nil {
+		return nil, err
+	}
+	if l.aliases, err = l.newAliases(opts); err != nil {
+		return nil, err
+	}
+	if l.plan, err = l.newPlan(opts); err != nil {
 		return nil, err
 	}
 	servers, files, err := l.newKeyServers(opts)
@@ -94,6 +104,8 @@ func (l *Lab) boot() error {
 		Allow: []string{"REGISTER", "PUBLISH", "REFER", "SUBSCRIBE", "MESSAGE"},
 		Admit: core.Admit, Pong: core.Reaches, TCPForLarge: opts.Core.IsValid(),
 		Impair: l.saboteur.link, Intercept: l.intercept,
+		Seal:       func(e sipua.Envelope) (sipua.Message, *sipua.Refusal) { return l.participating.Seal(e) },
+		Open:       func(e sipua.Envelope) (sipua.Message, *sipua.Refusal) { return l.participating.Open(e) },
 		OnRequest:  l.route,
 		OnFlowLost: func(flow sipua.Flow, _ error) { core.Forget(flow) },
 	})
@@ -103,10 +115,11 @@ func (l *Lab) boot() error {
 	l.endpoint, l.registrar = endpoint, core
 	l.controlling = controlling.New(controlling.Config{
 		Loop: l.loop, Users: l.users, Groups: l.groups, Floor: opts.floor(), Service: serviceConfig(),
+		Aliases: alias.New(l.aliases...), AmbientLimit: opts.AmbientLimit,
 	})
 	l.participating = participating.New(participating.Config{
 		Loop: l.loop, Endpoint: l.endpoint, Core: l.registrar, Users: l.users,
-		Controlling: l.controlling, GMS: l.gms, Web: l.web, CancelWait: opts.CancelWait, Tap: opts.Tap,
+		Controlling: l.controlling, GMS: l.gms, Web: l.web, CancelWait: opts.CancelWait, Tap: opts.Tap, Tracking: l.plan,
 	})
 	l.registrar.Observer, l.controlling.Network = l.participating, l.participating
 	return nil
@@ -152,7 +165,9 @@ func (l *Lab) shutDown() {
 func (l *Lab) Addr() netip.AddrPort { return l.addr }
 
 // Users returns the users' names in alphabetical order.
-func (l *Lab) Users() []string { return slices.Sorted(maps.Keys(l.users)) }
+func (l *Lab) Users() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(l.users)), func(name string) bool { return l.users[name].User().Name != name })
+}
 
 // Deny takes a right from a user on the server alone. The client's copy of the
 // profile still has it, so the client asks and is refused. Only a client that
@@ -204,7 +219,7 @@ func (l *Lab) Inject(f Fault, name string) error {
 }
 
 func (l *Lab) find(name string) (*account.Account, error) {
-	if user := l.users[name]; user != nil {
+	if user := l.users[accountName(name)]; user != nil {
 		return user, nil
 	}
 	return nil, fmt.Errorf("the lab has no user %q", name)

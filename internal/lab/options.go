@@ -21,10 +21,11 @@ const sessionExpires = 30 * time.Minute
 
 // Options configures a lab. Only Dir is required.
 type Options struct {
-	Dir    string  // for the users' files; it is made if it is missing
-	Listen string  // HOST:PORT; by default the host is 127.0.0.1 and the port any free one
-	Users  []User  // by default alice, bob, carol and dave
-	Groups []Group // if nil, and the users are the default ones, the DefaultGroups
+	Dir     string  // for the users' files; it is made if it is missing
+	Listen  string  // HOST:PORT; by default the host is 127.0.0.1 and the port any free one
+	Users   []User  // by default alice, bob, carol and dave
+	Groups  []Group // if nil, and the users are the default ones, the DefaultGroups
+	Aliases []Alias // likewise, the DefaultAliases
 
 	// Core, if set, is a SIP core that registers and authenticates the users. The
 	// lab is then its application server, and takes requests from it alone.
@@ -35,6 +36,12 @@ type Options struct {
 	CancelWait       time.Duration // for a 487 before BYE follows a CANCEL; by default 4 s
 	MinSE            time.Duration // the shortest session interval; by default any
 	RegistrationLife time.Duration // the longest registration; by default an hour
+	AmbientLimit     time.Duration // the longest ambient listening call; by default an hour
+
+	// With any of these, each client is told at log-on when to report its position.
+	ReportEvery    time.Duration // in whole seconds
+	ReportDistance float64       // metres travelled
+	Areas          []Area
 
 	// Web also serves login, keys and documents over HTTPS, and writes a second
 	// configuration for each user that goes through them.
@@ -54,6 +61,12 @@ type User struct {
 	// EmergencyRecipient, if set, is the only user to whom emergency calls may go.
 	EmergencyRecipient string
 	KMS                string // a name for another KMS than the default one
+
+	Aliases      []string // the functional aliases that the user may activate; if nil, all
+	SelectsFor   []string // the users whose selected group this one may change; if nil, all
+	Forward      Forward
+	Organization string // goes with the user's alerts; by default "MCPTT lab"
+	Devices      int    // by default one; the second is called NAME/2, and so on
 }
 
 // simpleName is safe in a file name, a SIP URI and a host name.
@@ -64,15 +77,19 @@ func (o *Options) complete() (netip.AddrPort, error) {
 	switch {
 	case o.Dir == "":
 		return netip.AddrPort{}, errors.New("the lab needs a folder for its users' files")
-	case min(o.TalkLimit, o.HangTime, o.CancelWait, o.MinSE, o.RegistrationLife, o.TokenLife, o.KeyPeriod) < 0:
+	case min(o.TalkLimit, o.HangTime, o.CancelWait, o.MinSE, o.RegistrationLife, o.TokenLife, o.KeyPeriod, o.AmbientLimit, o.ReportEvery) < 0:
 		return netip.AddrPort{}, errors.New("a timer of the lab cannot be negative")
 	case len(o.Users) == 0:
 		o.Users = []User{{Name: "alice"}, {Name: "bob"}, {Name: "carol"}, {Name: "dave"}}
 		if o.Groups == nil {
 			o.Groups = DefaultGroups()
 		}
+		if o.Aliases == nil {
+			o.Aliases = DefaultAliases()
+		}
 	}
 	o.KeyPeriod = cmp.Or(o.KeyPeriod, 30*24*time.Hour)
+	o.AmbientLimit = cmp.Or(o.AmbientLimit, time.Hour)
 	o.CancelWait = cmp.Or(o.CancelWait, 4*time.Second)
 	o.RegistrationLife = max(cmp.Or(o.RegistrationLife, time.Hour), time.Second)
 	if err := checkUsers(o.Users); err != nil {
@@ -106,12 +123,20 @@ func checkUsers(users []User) error {
 		if known[u.Name] {
 			return fmt.Errorf("the lab's user %s is named twice", u.Name)
 		}
+		if u.Devices < 0 || u.Devices > maxDevices {
+			return fmt.Errorf("%s cannot have %d devices; use 1 to %d", u.Name, u.Devices, maxDevices)
+		}
 		known[u.Name] = true
 	}
 	for _, u := range users {
 		for _, name := range append([]string{cmp.Or(u.EmergencyRecipient, u.Name)}, u.MayCall...) {
 			if !known[name] {
 				return fmt.Errorf("%s is to call %.40q, who is not a user of the lab", u.Name, name)
+			}
+		}
+		for _, name := range u.SelectsFor {
+			if !known[name] {
+				return fmt.Errorf("%s is to select groups for %.40q, who is not a user of the lab", u.Name, name)
 			}
 		}
 		for _, right := range u.Deny {

@@ -1,7 +1,9 @@
 package lab
 
 import (
+	"cmp"
 	"crypto/rand"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -18,17 +20,37 @@ const organization = "MCPTT lab"
 func newAccounts(users []User) account.Directory {
 	accounts := account.Directory{}
 	for _, u := range users {
-		accounts[u.Name] = &account.Account{
-			Name: u.Name, ID: account.URI(u.Name), Profile: newProfile(u, users),
-			Password: config.Secret(rand.Text()), Token: config.Secret(rand.Text()),
+		profile, token := newProfile(u, users), config.Secret(rand.Text())
+		devices := make([]*account.Account, max(u.Devices, 1))
+		for i := range devices {
+			name := u.Name
+			if i > 0 {
+				name = accountName(fmt.Sprintf("%s/%d", u.Name, i+1))
+			}
+			devices[i] = &account.Account{
+				Name: name, ID: profile.MCPTTID, Profile: profile, Password: config.Secret(rand.Text()), Token: token,
+				Devices: devices, SelectsForAll: u.SelectsFor == nil,
+			}
+			accounts[name] = devices[i]
 		}
 	}
 	return accounts
 }
 
+// accountName spells a device's name, such as bob/2, as a file and a URI can have it.
+func accountName(name string) string { return strings.Replace(name, "/", "+", 1) }
+
+// newClientID returns a random UUID as a URN (RFC 9562 5.4).
+func newClientID() string {
+	var u [16]byte
+	_, _ = rand.Read(u[:]) // it never fails
+	u[6], u[8] = u[6]&0x0f|0x40, u[8]&0x3f|0x80
+	return fmt.Sprintf("urn:uuid:%x-%x-%x-%x-%x", u[:4], u[4:6], u[6:8], u[8:10], u[10:])
+}
+
 // newProfile returns the TS 24.484 user profile that lab and client both go by.
 func newProfile(u User, all []User) *config.Profile {
-	p := &config.Profile{MCPTTID: account.URI(u.Name), Organization: organization, Rights: map[config.Right]bool{}}
+	p := &config.Profile{MCPTTID: account.URI(u.Name), Organization: cmp.Or(u.Organization, organization), Rights: map[config.Right]bool{}}
 	restricted := len(u.MayCall) > 0
 	for _, right := range config.Rights() {
 		p.Rights[right] = !slices.Contains(u.Deny, right) && (right != config.PrivateCallToAnyUser || !restricted)
@@ -36,7 +58,13 @@ func newProfile(u User, all []User) *config.Profile {
 	if u.EmergencyRecipient != "" {
 		p.EmergencyRecipient = account.URI(u.EmergencyRecipient)
 	}
+	for _, name := range u.SelectsFor {
+		p.SelectsFor = append(p.SelectsFor, account.URI(name))
+	}
 	for _, other := range all {
+		if u.SelectsFor == nil && other.Name != u.Name && len(p.SelectsFor) < maxContacts {
+			p.SelectsFor = append(p.SelectsFor, account.URI(other.Name))
+		}
 		// Only this list can tell a client that a user has another KMS (TS 24.379 6.2.8.3.x).
 		foreign := other.KMS != u.KMS
 		listed := other.Name != u.Name && (foreign || len(p.Contacts) < maxContacts)

@@ -29,8 +29,8 @@ const (
 	certCacheFile = "kms-certcache.xml"
 )
 
-// ConfigPath returns the configuration file of a user.
-func (l *Lab) ConfigPath(name string) string { return filepath.Join(l.dir, name+".toml") }
+// ConfigPath returns the configuration file of a user, or of a further device such as "bob/2".
+func (l *Lab) ConfigPath(name string) string { return filepath.Join(l.dir, accountName(name)+".toml") }
 
 // keyServers holds the KMSs by the name in [User]. Only the web server keeps them
 // once the files are written, so nothing else can open a private call's key.
@@ -56,7 +56,9 @@ func (l *Lab) newKeyServers(opts Options) (servers keyServers, files map[string]
 		if err != nil {
 			return nil, nil, err
 		}
-		l.users[u.Name].Servers = own[u.KMS]
+		for _, device := range l.users[u.Name].Devices {
+			device.Servers = own[u.KMS]
+		}
 	}
 	return servers, files, nil
 }
@@ -64,7 +66,10 @@ func (l *Lab) newKeyServers(opts Options) (servers keyServers, files map[string]
 // provision writes every user's files, and those that they share.
 func (l *Lab) provision(users []User, servers keyServers, files map[string][]byte) error {
 	for _, u := range users {
-		err := l.checkReplaceable(u.Name, l.ConfigPath(u.Name))
+		var err error
+		for _, device := range l.users[u.Name].Devices {
+			err = cmp.Or(err, l.checkReplaceable(u.Name, l.ConfigPath(device.Name)))
+		}
 		if err == nil && l.web != nil {
 			err = l.checkReplaceable(u.Name, l.LoginConfigPath(u.Name))
 		}
@@ -150,8 +155,16 @@ func (l *Lab) writeUser(u User, servers keyServers) error {
 	if err := writeFiles(filepath.Join(l.dir, u.Name), files); err != nil {
 		return err
 	}
-	if err := cfg.Save(l.ConfigPath(u.Name)); err != nil || l.web == nil {
-		return err
+	for _, device := range user.Devices {
+		if device != user {
+			cfg.User.PublicID, cfg.User.ClientID, cfg.SIP.Password = device.PublicID(), newClientID(), device.Password
+		}
+		if err := cfg.Save(l.ConfigPath(device.Name)); err != nil {
+			return err
+		}
+	}
+	if l.web == nil {
+		return nil
 	}
 	return l.writeLogin(user)
 }
@@ -175,7 +188,7 @@ func (l *Lab) newConfig(user *account.Account) *config.Config {
 	cfg.SIP.Register, cfg.SIP.Password = true, user.Password
 	cfg.Security.EndToEnd = config.Required
 	cfg.Security.KeyFiles = []string{path.Join(user.Name, initFile), path.Join(user.Name, keyProvFile)}
-	cfg.Location = config.Location{Latitude: new(45.0), Longitude: new(10.0)} // so that alerts have one
+	cfg.Location.Latitude, cfg.Location.Longitude = new(45.0), new(10.0) // so that alerts have one
 	cfg.Documents = config.DocumentPaths{
 		UserProfile:   path.Join(user.Name, profileFile),
 		InitialConfig: path.Join(user.Name, initialFile),

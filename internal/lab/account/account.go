@@ -5,6 +5,7 @@ package account
 import (
 	"crypto/subtle"
 	"strings"
+	"time"
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/fault"
@@ -25,10 +26,11 @@ const (
 // MaxFloorPriority is the highest mc_priority that the lab offers or allows.
 const MaxFloorPriority = 99
 
-// Account is one user.
+// Account is one device of a user. A further device has its own name, and so its
+// own public user identity and registration; the MCPTT ID and the profile are shared.
 type Account struct {
 	Name     string // also the digest user name
-	ID       string // the MCPTT ID, which is also the public user identity
+	ID       string // the MCPTT ID
 	Password config.Secret
 	Token    config.Secret           // for service authorisation
 	Issued   func(token string) bool // knows the valid tokens of logins; nil without them
@@ -37,7 +39,25 @@ type Account struct {
 	Servers  Servers
 	Faults   fault.Set
 	Links    fault.Links
+
+	Devices []*Account // all the user's, this one among them
+
+	SelectsForAll bool    // beyond the users for whom the profile has room
+	Forward       Forward // only the first device's counts
 }
+
+// Forward is a rule by which the server forwards a user's private calls.
+type Forward struct {
+	To      string // "" if there is none
+	ToAlias bool
+	After   time.Duration // how long a call rings first
+}
+
+// User returns the first device, which stands for the user.
+func (a *Account) User() *Account { return a.Devices[0] }
+
+// PublicID returns the device's public user identity. The first device's is the MCPTT ID.
+func (a *Account) PublicID() string { return URI(a.Name) }
 
 // Servers holds the keys of the lab's own identities under one user's KMS.
 type Servers struct {

@@ -12,7 +12,9 @@ type Group struct {
 	Name string
 	// Manual leaves it to each member's setting whether a call rings.
 	Manual bool
-	Users  []*Account // the members, in the document's order
+	Users  []*Account // the members' devices, in the document's order
+	// Constituents are the groups of which a temporary group is made.
+	Constituents []*Group
 
 	entries map[*Account]config.Member
 }
@@ -29,8 +31,10 @@ func (g *Group) Add(user *Account, entry config.Member) {
 		g.entries = map[*Account]config.Member{}
 	}
 	entry.ID, entry.DisplayName = user.ID, user.Name
-	g.entries[user], g.Members, g.Users = entry, append(g.Members, entry), append(g.Users, user)
-	user.Groups = append(user.Groups, g)
+	g.Members, g.Users = append(g.Members, entry), append(g.Users, user.Devices...)
+	for _, device := range user.Devices {
+		g.entries[device], device.Groups = entry, append(device.Groups, g)
+	}
 }
 
 // Entry returns what the document says of a member.

@@ -29,7 +29,7 @@ func (f *Function) admitToGroup(user *account.Account, r Request) (func(Carrier)
 		return nil, refusal
 	}
 	g := f.groups[document]
-	if refusal = cmp.Or(g.checkType(r.Info), g.checkMedia(r)); refusal != nil {
+	if refusal = cmp.Or(g.checkType(r.Info), g.checkAssociated(user, r.Info), g.checkMedia(r)); refusal != nil {
 		return nil, refusal
 	}
 	d, refusal := g.decide(user, priority.Invite, r.Notice)
@@ -56,6 +56,19 @@ func (g *group) checkType(info mcpttinfo.Info) *Ending {
 		return Refusal(403, warning.InvalidCombination)
 	}
 	return nil
+}
+
+// checkAssociated refuses a call to a temporary group through a constituent that
+// is not the user's.
+func (g *group) checkAssociated(user *account.Account, info mcpttinfo.Info) *Ending {
+	if g.Constituents == nil || info.AssociatedGroupID == "" {
+		return nil
+	}
+	constituent, refusal := g.f.Membership(user, info.AssociatedGroupID)
+	if refusal == nil && !slices.Contains(g.Constituents, constituent) {
+		return Refusal(403, warning.NotGroupMember)
+	}
+	return refusal
 }
 
 // checkMedia refuses what the others in the call could not follow. The profile

@@ -12,9 +12,11 @@ package controlling
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/alias"
 	"github.com/mcptt/mcptt/internal/lab/floorserver"
 	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/lab/relay"
@@ -46,10 +48,12 @@ type Carrier interface {
 
 // Network is the terminating participating function.
 type Network interface {
-	// Reach finds a way to the user with that MCPTT ID, or says why there is none.
-	Reach(id string, v Invitation) (Carrier, *Ending)
+	// Reach finds a way to a device, or says why there is none.
+	Reach(device *account.Account, v Invitation) (Carrier, *Ending)
 	// Notify sends a user a MESSAGE.
 	Notify(*account.Account, Notice)
+	// Ask is Notify with an outcome: nil if the client has taken the MESSAGE.
+	Ask(to *account.Account, n Notice, done func(refusal *Ending))
 	// Affiliated tells a user of an implicit affiliation.
 	Affiliated(*account.Account)
 }
@@ -61,6 +65,9 @@ type Config struct {
 	Groups  account.Groups
 	Floor   floorserver.Config
 	Service config.ServiceConfig
+	Aliases *alias.Registry
+	// AmbientLimit is the longest that ambient listening lasts.
+	AmbientLimit time.Duration
 }
 
 // Function is the controlling function.
@@ -72,11 +79,15 @@ type Function struct {
 	emergencies emergencies
 	groups      map[*account.Group]*group
 	groupCalls  map[string]*groupCall // by name
+	listenedTo  map[*account.Account]*call
 }
 
 // New returns a function with no calls and no affiliations.
 func New(c Config) *Function {
-	f := &Function{Config: c, emergencies: emergencies{}, groups: map[*account.Group]*group{}, groupCalls: map[string]*groupCall{}}
+	f := &Function{
+		Config: c, emergencies: emergencies{}, groups: map[*account.Group]*group{}, groupCalls: map[string]*groupCall{},
+		listenedTo: map[*account.Account]*call{},
+	}
 	for _, document := range c.Groups {
 		f.groups[document] = &group{Group: document, f: f, affiliated: map[*account.Account]bool{}, keyed: map[*account.Account]bool{}}
 	}
@@ -88,7 +99,7 @@ func (f *Function) Calls() int { return f.calls }
 
 // Serves reports whether the function has calls of that type.
 func (f *Function) Serves(t mcpttinfo.SessionType) bool {
-	return IsGroup(t) || t == mcpttinfo.Private || t == mcpttinfo.FirstToAnswer
+	return IsGroup(t) || t == mcpttinfo.Private || t == mcpttinfo.FirstToAnswer || t == mcpttinfo.AmbientListening
 }
 
 // IsGroup reports whether calls of that type are group calls.
@@ -98,10 +109,16 @@ func IsGroup(t mcpttinfo.SessionType) bool { return t == mcpttinfo.Prearranged |
 // refuses, start must be called at once or not at all. The outcome, which can
 // still be a refusal, then goes to the carrier.
 func (f *Function) Admit(user *account.Account, r Request) (start func(Carrier), refusal *Ending) {
+	begin := func(caller Carrier) { f.startPrivate(caller, r) }
 	if IsGroup(r.Info.SessionType) {
-		return f.admitToGroup(user, r)
+		if begin, refusal = f.admitToGroup(user, r); refusal != nil {
+			return nil, refusal
+		}
 	}
-	return func(caller Carrier) { f.startPrivate(caller, r) }, nil
+	return func(caller Carrier) {
+		f.interrupt(user, mcpttinfo.CallByListenedTo)
+		begin(caller)
+	}, nil
 }
 
 // resourcePriority returns the value of Resource-Priority for a level.

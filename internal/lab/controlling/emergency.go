@@ -15,27 +15,35 @@ import (
 type emergencies map[declaration]emergency
 
 // declaration says that one user has started an emergency private call with another.
-type declaration struct{ by, to *account.Account }
+type declaration struct{ by, to string }
+
+// between goes by MCPTT IDs, so that it holds for all devices. Either user may be unknown.
+func between(by, to *account.Account) (d declaration) {
+	if by != nil && to != nil {
+		d = declaration{by.ID, to.ID}
+	}
+	return d
+}
 
 type emergency struct{ inProgress, alert bool }
 
 func (es emergencies) inProgress(a, b *account.Account) bool {
-	return es[declaration{a, b}].inProgress || es[declaration{b, a}].inProgress
+	return es[between(a, b)].inProgress || es[between(b, a)].inProgress
 }
 
 // begin reports whether the two had no emergency until now.
 func (es emergencies) begin(by, to *account.Account, granted Notice) (fresh bool) {
 	fresh = !es.inProgress(by, to)
-	d := declaration{by, to}
+	d := between(by, to)
 	es[d] = emergency{inProgress: true, alert: es[d].alert || granted.Info.Alert == mcpttinfo.True}
 	return fresh
 }
 
-func (es emergencies) end(by, to *account.Account) { delete(es, declaration{by, to}) }
+func (es emergencies) end(by, to *account.Account) { delete(es, between(by, to)) }
 
 // lift ends the emergency, and leaves an alert standing.
 func (es emergencies) lift(by, to *account.Account) {
-	if d := (declaration{by, to}); es[d].alert {
+	if d := between(by, to); es[d].alert {
 		es[d] = emergency{alert: true}
 	} else {
 		delete(es, d)
@@ -44,7 +52,7 @@ func (es emergencies) lift(by, to *account.Account) {
 
 // levelOf says whether one user has declared an emergency with another.
 func (es emergencies) levelOf(by, to *account.Account) priority.Level {
-	if es[declaration{by, to}].inProgress {
+	if es[between(by, to)].inProgress {
 		return priority.Emergency
 	}
 	return priority.Normal
@@ -95,7 +103,7 @@ func (f *Function) grantEmergency(user *account.Account, asked Notice) (granted 
 	case !user.Profile.Allows(config.ActivateEmergencyAlert) || user.Faults.Strikes(fault.RefuseAlert):
 		pending = &mcpttinfo.Info{Emergency: mcpttinfo.True, Alert: mcpttinfo.False}
 	default:
-		granted.Info.Alert, granted.Location = mcpttinfo.True, asked.Location
+		granted.Info.Alert, granted.Info.Organization, granted.Location = mcpttinfo.True, user.Profile.Organization, asked.Location
 	}
 	return granted, pending
 }
@@ -103,9 +111,9 @@ func (f *Function) grantEmergency(user *account.Account, asked Notice) (granted 
 // cancelEmergency ends the emergency between two users, whoever declared it, and
 // if asked the alert of the user or, with originated-by, of the peer.
 func (f *Function) cancelEmergency(user, peer *account.Account, asked mcpttinfo.Info) (granted Notice, pending *mcpttinfo.Info, refusal *Ending) {
-	alert := declaration{user, peer}
-	if f.Users.Find(asked.OriginatedBy) == peer {
-		alert = declaration{peer, user}
+	alert := between(user, peer)
+	if f.Users.Find(asked.OriginatedBy) == peer.User() {
+		alert = between(peer, user)
 	}
 	cancelsAlert := asked.Alert == mcpttinfo.False
 	alertStays := cancelsAlert && f.emergencies[alert].alert && !user.Profile.Allows(config.CancelEmergencyAlert)
@@ -123,9 +131,9 @@ func (f *Function) cancelEmergency(user, peer *account.Account, asked mcpttinfo.
 	case alertStays:
 		pending = &mcpttinfo.Info{Emergency: mcpttinfo.False, Alert: mcpttinfo.True}
 	case cancelsAlert:
-		f.emergencies.end(alert.by, alert.to)
+		delete(f.emergencies, alert)
 		granted.Info.Alert = mcpttinfo.False
-		if alert.by == peer {
+		if alert.by == peer.ID {
 			granted.Info.OriginatedBy = peer.ID
 		}
 	}

@@ -20,6 +20,7 @@ type groupCall struct {
 	group        *group
 	originator   *account.Account
 	broadcast    bool
+	particulars  mcpttinfo.Info // of the originator's request
 	participants map[*account.Account]*participant
 	roster       *conference.Roster
 	setup        *setup // nil once speech flows
@@ -33,8 +34,12 @@ func (g *group) newCall(originator *account.Account, r Request) {
 		group: g, originator: originator, broadcast: r.Info.Broadcast == mcpttinfo.True,
 		participants: map[*account.Account]*participant{}, roster: conference.New(g.f.Loop, g.ID),
 	}
+	c.particulars = mcpttinfo.Info{
+		AssociatedGroupID: r.Info.AssociatedGroupID, RequestedPriority: r.Info.RequestedPriority, RemotelyInitiated: r.Info.RemotelyInitiated,
+		Alias: g.f.Aliases.Speaker(originator, g.Group, r.Info.Alias),
+	}
 	config := g.f.Floor
-	config.T4, config.Broadcast = g.HangTime, c.broadcast
+	config.T4, config.Broadcast, config.Temporary = g.HangTime, c.broadcast, g.Constituents != nil
 	c.call = g.f.newCall(c, config)
 	c.offer = Media{Formats: r.Offer.Formats[:1], Secure: !g.ClearMedia, FloorControl: true}
 	c.onEnd = c.close
@@ -70,6 +75,7 @@ func (g *group) enter(carrier Carrier, r Request, d priority.Decision) {
 		old.release(Ending{})
 	}
 	p := c.seat(carrier)
+	p.alias = g.f.Aliases.Speaker(user, nil, r.Info.Alias)
 	p.entry = &entry{asked: priority.Asked(r.Info), pending: d.Reply}
 	urgent := p.entry.asked > priority.Normal
 	// An answer declines the implicit request of an ordinary joiner (TS 24.380
@@ -101,13 +107,18 @@ func (c *groupCall) summon(user *account.Account, from string, news Notice) bool
 	}
 	v := Invitation{Notice: c.group.address(c.standing(priority.Normal), user), Offer: c.offer}
 	v.Info.SessionType, v.Info.CallingUserID = c.group.sessionType(), cmp.Or(from, c.originator.ID)
+	asked := c.particulars
+	v.Info.AssociatedGroupID, v.Info.RequestedPriority, v.Info.RemotelyInitiated = asked.AssociatedGroupID, asked.RequestedPriority, asked.RemotelyInitiated
+	if v.Info.Alias = news.Info.Alias; from == "" {
+		v.Info.Alias = asked.Alias
+	}
 	if news.Info.Alert == mcpttinfo.True {
 		v.Info.Alert, v.Info.Organization, v.Location = mcpttinfo.True, news.Info.Organization, news.Location
 	}
 	if !c.group.Manual {
 		v.AnswerMode = Auto
 	}
-	carrier, refusal := c.f.Network.Reach(user.ID, v)
+	carrier, refusal := c.f.Network.Reach(user, v)
 	if refusal != nil {
 		return false
 	}

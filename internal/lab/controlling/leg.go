@@ -5,10 +5,12 @@ import (
 	"time"
 
 	"github.com/mcptt/mcptt/internal/lab/account"
+	"github.com/mcptt/mcptt/internal/lab/floorserver"
 	"github.com/mcptt/mcptt/internal/lab/priority"
 	"github.com/mcptt/mcptt/internal/lab/relay"
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
 )
 
 // answerLimit is how long a callee may ring, like Timer C of RFC 3261 16.6.
@@ -38,6 +40,9 @@ type Leg struct {
 	maxPriority uint8
 	receiveOnly bool
 	urgency     priority.Level // what the user has declared
+
+	alias   string        // named in the request for the call
+	offered sdp.Direction // in the user's latest offer
 }
 
 type update struct {
@@ -56,11 +61,17 @@ func (l *Leg) Group() *account.Group {
 	return nil
 }
 
+// Includes reports whether a device is in the call, or is invited to it.
+func (l *Leg) Includes(device *account.Account) bool {
+	return slices.ContainsFunc(l.call.legs, func(other *Leg) bool { return other.user == device })
+}
+
 // MaxPriority returns the highest floor priority that the user may have.
 func (l *Leg) MaxPriority() int { return int(l.maxPriority) }
 
 func (l *Leg) invite(v Invitation) {
 	l.timer = l.call.f.Loop.After(answerLimit, func() { l.fail(*Refusal(480)) })
+	l.call.f.interrupt(l.user, mcpttinfo.CallForListenedTo)
 	l.carrier.Invite(v)
 }
 
@@ -98,10 +109,12 @@ func (l *Leg) Modify(n Notice) (pending *mcpttinfo.Info, refusal *Ending) {
 	return l.call.policy.modify(l, n)
 }
 
-// Renegotiated reports that the carrier's Terms may have changed.
+// Renegotiated reports that the carrier's Terms or the user's aliases may have changed.
 func (l *Leg) Renegotiated() {
 	terms := l.carrier.Terms()
 	terms.MaxPriority, terms.ReceiveOnly, terms.Urgency = min(terms.MaxPriority, l.maxPriority), l.receiveOnly, l.urgency
+	aliases := l.call.f.Aliases
+	terms.Aliases = floorserver.Aliases{Held: aliases.Held(l.user), Initial: l.alias, Bound: aliases.Speaker(l.user, l.Group(), "")}
 	l.member.SetTerms(terms)
 }
 
@@ -129,6 +142,13 @@ func (l *Leg) updated(delivered bool) {
 // End reports that the user has refused or left the call, or has been lost.
 func (l *Leg) End(e Ending) {
 	l.remove()
+	l.call.policy.ended(l, e)
+}
+
+// Expel ends the leg on an administrator's word.
+func (l *Leg) Expel() {
+	e := Released(mcpttinfo.AdministratorAction)
+	l.release(e)
 	l.call.policy.ended(l, e)
 }
 

@@ -46,7 +46,7 @@ func (m Media) Has(format sdp.Format) bool {
 // Notice is what a request says about the nature of a call.
 type Notice struct {
 	Info     mcpttinfo.Info
-	Location body.Parts // the location report, if any
+	Location body.Parts // the location body, if any
 	Priority []string   // the values of Resource-Priority
 }
 
@@ -55,8 +55,23 @@ func (n Notice) Indicates() bool {
 	return cmp.Or(n.Info.Emergency, n.Info.ImminentPeril, n.Info.Alert) != mcpttinfo.Absent
 }
 
-// Sender returns the user on whose behalf a client is told something, or else the group.
-func (n Notice) Sender() string { return cmp.Or(n.Info.CallingUserID, n.Info.CallingGroupID) }
+// Sender returns the user on whose behalf a client is told something, or else the
+// group, or else the server.
+func (n Notice) Sender() string {
+	return cmp.Or(n.Info.CallingUserID, n.Info.CallingGroupID, account.URI(account.ParticipatingPSI))
+}
+
+// Particulars returns what the services add to a request for a call. It goes on
+// to those who are invited.
+func Particulars(i mcpttinfo.Info) mcpttinfo.Info {
+	return mcpttinfo.Info{
+		AssociatedGroupID: i.AssociatedGroupID, RequestedPriority: i.RequestedPriority, AmbientType: i.AmbientType,
+		RemotelyInitiated: i.RemotelyInitiated, Alias: i.Alias, CalledAlias: i.CalledAlias,
+		Transfer: i.Transfer, TransferAnnounced: i.TransferAnnounced, Replaces: i.Replaces,
+		Forwarding: i.Forwarding, ForwardingSequence: i.ForwardingSequence,
+		ForwardedImmediately: i.ForwardedImmediately, ForwardedOtherwise: i.ForwardedOtherwise,
+	}
+}
 
 // Mode is a value of Answer-Mode or Priv-Answer-Mode (RFC 5373), or empty.
 type Mode string
@@ -92,7 +107,7 @@ type Acceptance struct {
 	SSRC    uint32
 	// Priority is the Resource-Priority of an emergency or imminent peril call, else empty.
 	Priority string
-	// Standing is what is so of a group's call although the user has not asked for it.
+	// Standing is what is so of the call although the user has not asked for it.
 	Standing mcpttinfo.Info
 	Warnings []int
 	Absent   []string // with warning 111: the affiliated members who have not answered

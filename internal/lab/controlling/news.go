@@ -1,6 +1,8 @@
 package controlling
 
 import (
+	"cmp"
+
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/fault"
@@ -29,9 +31,17 @@ func (f *Function) Message(user *account.Account, n Notice, accept func()) *Endi
 		g.affiliateImplicitly(user)
 	}
 	g.apply(user, n, d, false)
-	if d.Reply != nil { // 6.3.3.1.20
-		receipt := Notice{Info: *d.Reply}
-		receipt.Info.AlertReceived, receipt.Info.ClientID = mcpttinfo.True, n.Info.ClientID
+	var receipt Notice // 6.3.3.1.20
+	if d.Reply != nil {
+		receipt.Info = *d.Reply
+		receipt.Info.AlertReceived = mcpttinfo.True
+	}
+	if n.Info.Emergency == mcpttinfo.False {
+		receipt.Info.EmergencyReceived = mcpttinfo.True
+		receipt.Info.Emergency = cmp.Or(receipt.Info.Emergency, mcpttinfo.FlagOf(g.state.Level() == priority.Emergency))
+	}
+	if !receipt.Info.IsZero() {
+		receipt.Info.ClientID = n.Info.ClientID
 		f.Network.Notify(user, g.address(receipt, user))
 	}
 	return nil
@@ -85,7 +95,7 @@ func (g *group) apply(from *account.Account, request Notice, d priority.Decision
 		news.Info = *d.News
 	}
 	if from != nil {
-		news.Info.CallingUserID = from.ID
+		news.Info.CallingUserID, news.Info.Alias = from.ID, g.f.Aliases.Speaker(from, g.Group, request.Info.Alias)
 	}
 	if news.Info.Alert == mcpttinfo.True { // 6.3.3.1.12
 		news.Info.Organization, news.Location = from.Profile.Organization, request.Location
@@ -105,10 +115,10 @@ func (g *group) apply(from *account.Account, request Notice, d priority.Decision
 // first, as a call may have no room for all.
 func (g *group) audience(except *account.Account) []*account.Account {
 	var required, others []*account.Account
-	for i, user := range g.Users {
+	for _, user := range g.Users {
 		switch {
 		case user == except || !g.affiliated[user]:
-		case g.Members[i].Required:
+		case g.Entry(user).Required:
 			required = append(required, user)
 		default:
 			others = append(others, user)

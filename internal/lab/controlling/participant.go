@@ -1,6 +1,8 @@
 package controlling
 
 import (
+	"slices"
+
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/priority"
@@ -42,9 +44,16 @@ func (c *groupCall) seat(carrier Carrier) *participant {
 func (c *groupCall) forget(p *participant) {
 	delete(c.participants, p.user)
 	p.unsubscribe()
-	if p.state == ready {
+	if p.state == ready && !c.reaches(p.user, ready) {
 		c.roster.Set(p.user.ID, false)
 	}
+}
+
+// reaches reports whether any device of a user has a leg that has come that far.
+func (c *groupCall) reaches(user *account.Account, state legState) bool {
+	return slices.ContainsFunc(user.Devices, func(device *account.Account) bool {
+		return c.participants[device] != nil && c.participants[device].state >= state
+	})
 }
 
 // connect puts the leg into the call. With floorIsFree, an implicit request is

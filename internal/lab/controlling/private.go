@@ -11,12 +11,14 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
 
-// private is the policy of private and first-to-answer calls
-// (TS 24.379 11.1.1.4.2). Both end up between the caller and one callee.
+// private is the policy of private, first-to-answer and ambient listening calls
+// (TS 24.379 11.1.1.4.2, 11.1.6.4). All end up between the caller and one callee.
 type private struct {
 	request       Request
 	firstToAnswer bool
 	floorControl  bool
+	ambient       bool
+	heard         *Leg // in ambient listening, once it is answered
 
 	granted Notice          // the caller's indications, less what was refused
 	pending *mcpttinfo.Info // what was refused
@@ -28,8 +30,13 @@ type private struct {
 
 func (f *Function) startPrivate(carrier Carrier, r Request) {
 	p := &private{request: r, firstToAnswer: r.Info.SessionType == mcpttinfo.FirstToAnswer}
-	c, caller := f.newCall(p, f.Floor), carrier.User()
+	config := f.Floor
+	if p.ambient = r.Info.SessionType == mcpttinfo.AmbientListening; p.ambient {
+		config.Ambient, config.T4 = true, 0
+	}
+	c, caller := f.newCall(p, config), carrier.User()
 	c.caller, c.offer = c.add(carrier, account.MaxFloorPriority), r.Offer
+	c.caller.alias, c.caller.offered = f.Aliases.Speaker(caller, nil, r.Info.Alias), r.Offer.Direction
 	c.offer.MIKEY = caller.Faults.Tamper(r.Offer.MIKEY)
 	if refusal := p.admit(c); refusal != nil {
 		c.end(*refusal)
@@ -42,22 +49,49 @@ func (f *Function) startPrivate(carrier Carrier, r Request) {
 			c.f.emergencies.begin(caller, callee, p.granted) // step 9
 		}
 	}
-	invitation := r.Invitation
-	invitation.Notice, invitation.Offer = p.granted, c.offer
-	invitation.Info.SessionType, invitation.Info.CallingUserID = r.Info.SessionType, caller.ID
-	if p.firstToAnswer { // 11.1.1.4.1: every target rings
-		invitation.AnswerMode, invitation.PrivAnswerMode = "", Manual
+	forwarder := p.forwarder(f)
+	if forwarder != nil && forwarder.Forward.After == 0 {
+		p.forward(c, forwarder, mcpttinfo.Immediate)
+		return
 	}
 	for _, target := range r.Targets {
-		callee, refusal := f.Network.Reach(target, invitation)
-		if refusal != nil {
-			p.note(*refusal)
-			continue
-		}
-		invitation.Info.RequestURI = callee.User().ID
-		c.add(callee, account.MaxFloorPriority).invite(invitation)
+		p.invite(c, f.Users.Find(target))
 	}
-	p.failIfAlone(c)
+	switch {
+	case forwarder == nil:
+		p.failIfAlone(c)
+	case len(c.legs) == 1:
+		p.forward(c, forwarder, mcpttinfo.NoAnswer)
+	default:
+		c.caller.timer = f.Loop.After(forwarder.Forward.After, func() { p.forward(c, forwarder, mcpttinfo.NoAnswer) })
+	}
+}
+
+// invite offers the call to every device of a user, who is nil if unknown.
+func (p *private) invite(c *call, callee *account.Account) {
+	if callee == nil {
+		p.note(*Refusal(404))
+		return
+	}
+	v, asked, granted := p.request.Invitation, p.request.Info, p.granted.Info
+	v.Notice, v.Offer = p.granted, c.offer
+	v.Info = Particulars(asked)
+	v.Info.Emergency, v.Info.Alert, v.Info.Organization = granted.Emergency, granted.Alert, granted.Organization
+	v.Info.SessionType, v.Info.CallingUserID, v.Info.RequestURI = asked.SessionType, c.caller.user.ID, callee.ID
+	v.Info.Alias = c.caller.alias
+	if !slices.Contains(c.f.Aliases.Holders(asked.CalledAlias), callee.ID) {
+		v.Info.CalledAlias = ""
+	}
+	if p.firstToAnswer { // 11.1.1.4.1: every target rings
+		v.AnswerMode, v.PrivAnswerMode = "", Manual
+	}
+	for _, device := range callee.Devices {
+		if carrier, refusal := c.f.Network.Reach(device, v); refusal != nil {
+			p.note(*refusal)
+		} else {
+			c.add(carrier, account.MaxFloorPriority).invite(v)
+		}
+	}
 }
 
 // admit takes steps 3 to 8.
@@ -70,7 +104,11 @@ func (p *private) admit(c *call) *Ending {
 		return Refusal(403, warning.NoCalledParty)
 	case len(r.Offer.Formats) == 0:
 		return Refusal(488)
-	case !validIndications(r.Info):
+	case p.ambient && !r.Offer.FloorControl:
+		return Explained(488, "ambient listening needs floor control")
+	case r.Info.ForwardingSequence.Value > maxForwardings:
+		return Explained(403, "the call has been forwarded too often")
+	case !validIndications(r.Info), p.ambient && emergency:
 		return Refusal(403, warning.InvalidCombination)
 	case emergency && !c.f.mayDeclare(caller, r.Targets...):
 		return refuseEmergency()
@@ -105,6 +143,13 @@ func (p *private) answered(winner *Leg, answer Media) {
 	if c.level == priority.Emergency {
 		a.Priority = c.f.resourcePriority(c.level)
 	}
+	if p.request.Info.CallToAlias == mcpttinfo.True { // the caller needs this to check the key
+		a.Standing.CalledPartyID = winner.user.ID
+	}
+	if p.ambient {
+		p.beginAmbient(winner)
+		a.Answer.ImplicitRequest = answer.ImplicitRequest && p.heard == c.caller
+	}
 	p.floorControl = answer.FloorControl
 	c.connect(a, c.caller, winner)
 	p.dismissTargets(c)
@@ -118,7 +163,9 @@ func (p *private) ready(l *Leg) {
 		return
 	}
 	opening := relay.Opening{FloorControl: p.floorControl, TwoParty: true}
-	if c.offer.ImplicitRequest {
+	if p.ambient {
+		opening.Requester = p.heard.member
+	} else if c.offer.ImplicitRequest {
 		opening.Requester = c.caller.member
 	}
 	var members []*relay.Member
@@ -137,11 +184,11 @@ func (c *call) others(l *Leg) []*Leg {
 	return slices.DeleteFunc(slices.Clone(c.legs), func(other *Leg) bool { return other == l })
 }
 
-// dismissTargets releases the targets of a first-to-answer call who have not
-// won. The reason lets one whose 200 crosses the CANCEL restore its MEPP.
+// dismissTargets releases the targets of a first-to-answer call, and the devices,
+// that have not won. The reason lets one whose 200 crosses the CANCEL restore its MEPP.
 func (p *private) dismissTargets(c *call) {
 	for _, l := range c.others(c.caller) {
-		if p.firstToAnswer && l.state == waiting {
+		if l.state == waiting && (p.firstToAnswer || c.caller.state != waiting) {
 			l.release(Released(mcpttinfo.NotSelected))
 		}
 	}
@@ -151,6 +198,11 @@ func (p *private) ended(l *Leg, e Ending) {
 	c := l.call
 	if l != c.caller && l.state == waiting {
 		p.note(e)
+		if !p.firstToAnswer && warning.Has(e.Warnings(), warning.Forwarded) { // for all the user's devices
+			for _, other := range c.others(c.caller) {
+				other.release(Ending{})
+			}
+		}
 		p.failIfAlone(c)
 		return
 	}
@@ -193,7 +245,7 @@ func (p *private) modify(l *Leg, n Notice) (pending *mcpttinfo.Info, refusal *En
 	peer := c.others(l)[0]
 	var granted Notice
 	switch {
-	case !validIndications(n.Info):
+	case !validIndications(n.Info), p.ambient:
 		refusal = Refusal(403, warning.InvalidCombination)
 	case n.Info.Emergency == mcpttinfo.False:
 		granted, pending, refusal = c.f.cancelEmergency(l.user, peer.user, n.Info)

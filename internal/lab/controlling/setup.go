@@ -43,13 +43,13 @@ func (s *setup) stop() {
 // await follows the invitations. A required member who got none is missing at once.
 func (c *groupCall) await() {
 	s := c.setup
-	for i, user := range c.group.Users {
+	for _, user := range c.group.Users {
 		switch {
-		case !c.group.Members[i].Required || user == c.originator:
-		case c.participants[user] == nil:
+		case !c.group.Entry(user).Required || user.ID == c.originator.ID:
+		case !c.reaches(user, waiting):
 			s.missing = true
 		default:
-			s.required[user] = true
+			s.required[user.User()] = true
 		}
 	}
 	if len(s.required) > 0 {
@@ -79,8 +79,10 @@ func (c *groupCall) ringing(l *Leg) {
 // heardFrom takes a member's leg that has become ready, or has ended.
 func (c *groupCall) heardFrom(l *Leg) {
 	s := c.setup
-	s.missing = s.missing || s.required[l.user] && l.gone
-	delete(s.required, l.user)
+	if user := l.user.User(); !l.gone || !c.reaches(user, waiting) { // any device will do
+		s.missing = s.missing || s.required[user] && l.gone
+		delete(s.required, user)
+	}
 	delete(s.silent, l.user)
 	if c.caller.gone { // replaced by another request of the same user
 		c.open()
@@ -121,7 +123,7 @@ func (c *groupCall) connectCaller(company bool) {
 	if c.setup.missing {
 		p.entry.warnings = append(p.entry.warnings, warning.ProceededWithoutRequired)
 		for _, user := range c.group.audience(c.originator) {
-			if other := c.participants[user]; other == nil || other.state == waiting {
+			if user.ID != c.originator.ID && !c.reaches(user, connecting) && !slices.Contains(p.entry.absent, user.ID) {
 				p.entry.absent = append(p.entry.absent, user.ID)
 			}
 		}

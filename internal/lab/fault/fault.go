@@ -23,6 +23,13 @@ const (
 	StripIndications      Kind = "strip-indications"       // drops its indications, but not its Resource-Priority
 	StripCodec            Kind = "strip-codec"             // takes it to offer no speech codec
 	AskManual             Kind = "ask-manual"              // asks for manual commencement in the user's next invitation to a group call
+
+	// These damage the protected XML in the next INVITE, REFER or MESSAGE that
+	// comes up from the user, or goes down to the user.
+	CorruptXMLSignatureUp   Kind = "corrupt-xml-signature-up"
+	CorruptXMLSignatureDown Kind = "corrupt-xml-signature-down"
+	CorruptXMLCipherUp      Kind = "corrupt-xml-cipher-up"
+	CorruptXMLCipherDown    Kind = "corrupt-xml-cipher-down"
 )
 
 // c101 is how often a client sends a Floor Request by default (TS 24.380 11.2.1).
@@ -34,6 +41,7 @@ func Kinds() []Kind {
 		CorruptSignature, StripKey, Hold487, HoldCancel, RefuseAlert,
 		NoControllingFunction, UnknownUser, DropList, IgnoreFloor,
 		Overloaded, MixIndications, StripIndications, StripCodec, AskManual,
+		CorruptXMLSignatureUp, CorruptXMLSignatureDown, CorruptXMLCipherUp, CorruptXMLCipherDown,
 	}
 }
 

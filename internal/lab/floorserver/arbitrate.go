@@ -61,6 +61,9 @@ func (p *Participant) rank() int { return int(p.Urgency)<<8 + int(p.priority) }
 func (s *Server) grant(now time.Time, p *Participant) {
 	s.holder = p
 	s.t1, s.t4, s.t7 = now.Add(s.config.T1), time.Time{}, time.Time{}
+	if s.config.Ambient {
+		s.t1, s.t20 = time.Time{}, now.Add(s.config.T20)
+	}
 	s.repeatToHolder(now)
 	s.announce()
 }

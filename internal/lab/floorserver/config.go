@@ -15,8 +15,12 @@ type Config struct {
 	C20 int           // how often such a Floor Granted is sent
 
 	// Broadcast marks the call as one, and has T4 expire when its one turn is over.
-	Broadcast  bool
-	QueueLimit int // requests that may wait
+	Broadcast bool
+	// Ambient makes a turn last until it is released, and repeats its Floor Granted
+	// until speech comes, since the talker has not asked for it.
+	Ambient    bool
+	Temporary  bool // the call is that of a temporary group
+	QueueLimit int  // requests that may wait
 	// Trail is how long speech is still relayed after a turn, since a Floor
 	// Release can overtake the last packets.
 	Trail time.Duration

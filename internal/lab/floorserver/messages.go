@@ -8,6 +8,9 @@ import (
 	"github.com/mcptt/mcptt/internal/wire/floor"
 )
 
+// longestDuration is the most that a Floor Granted can say (TS 24.380 8.2.3.3).
+const longestDuration = 65535 * time.Second
+
 func (s *Server) send(p *Participant, m floor.Message) {
 	switch {
 	case s.Level == priority.Emergency:
@@ -19,6 +22,9 @@ func (s *Server) send(p *Participant, m floor.Message) {
 	}
 	if s.config.Broadcast {
 		m.Indicator |= floor.BroadcastCall
+	}
+	if s.config.Temporary {
+		m.Indicator |= floor.TemporaryGroupCall
 	}
 	if p.Queueing {
 		m.Indicator |= floor.QueueingSupported
@@ -38,7 +44,9 @@ func (s *Server) repeatToHolder(now time.Time) {
 		return
 	}
 	left := s.config.T2
-	if !s.t2.IsZero() {
+	if s.config.Ambient {
+		left = longestDuration
+	} else if !s.t2.IsZero() {
 		left = s.t2.Sub(now)
 	}
 	s.send(s.holder, floor.Message{
@@ -70,7 +78,7 @@ func (s *Server) state(to *Participant) floor.Message {
 	}
 	return floor.Message{
 		Kind: floor.Taken, Sequence: s.sequence,
-		GrantedParty: s.holder.ID, TalkerSSRC: s.holder.SSRC, MayNotRequest: to.ReceiveOnly,
+		GrantedParty: s.holder.ID, TalkerSSRC: s.holder.SSRC, MayNotRequest: to.ReceiveOnly, FunctionalAlias: s.holder.Alias(),
 	}
 }
 

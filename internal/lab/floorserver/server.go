@@ -7,6 +7,7 @@
 package floorserver
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -23,15 +24,32 @@ type Participant struct {
 	ReceiveOnly bool
 	// Urgency makes this user's requests pre-empt a talker who has less.
 	Urgency priority.Level
+	Aliases Aliases
 	// SSRC is that of the user's speech: the one assigned, until another is seen.
 	SSRC uint32
 	// Send takes a message for this user. It must not call the Server.
 	Send func(floor.Message)
 
+	named      *string   // the alias in the latest Floor Request, if there has been one
 	priority   uint8     // of the request that is granted or queued
 	position   uint8     // in the queue, as last told
 	trailUntil time.Time // speech until then belongs to the turn just ended
 	strayT8    time.Time // when to repeat the Revoke for speech without permission
+}
+
+// Aliases are the functional aliases under which a participant may talk.
+type Aliases struct {
+	Held    []string
+	Initial string // named when the user entered the call
+	Bound   string // stands in when none that is held is named
+}
+
+// Alias returns the functional alias that a Floor Taken gives for the participant, or "".
+func (p *Participant) Alias() string {
+	if named := *cmp.Or(p.named, &p.Aliases.Initial); slices.Contains(p.Aliases.Held, named) {
+		return named
+	}
+	return p.Aliases.Bound
 }
 
 // Server arbitrates the floor. It is idle without a holder, pending revoke with
@@ -99,6 +117,7 @@ func (s *Server) Receive(now time.Time, p *Participant, m floor.Message) {
 	}
 	switch m.Kind {
 	case floor.Request:
+		p.named = new(m.FunctionalAlias)
 		s.request(now, p, m.Priority)
 	case floor.Release:
 		s.release(now, p)
@@ -111,6 +130,9 @@ func (s *Server) Receive(now time.Time, p *Participant, m floor.Message) {
 func (s *Server) Media(now time.Time, p *Participant, ssrc uint32) bool {
 	p.SSRC = ssrc
 	switch {
+	case s.holder == p && s.config.Ambient:
+		s.t20 = time.Time{}
+		return true
 	case s.holder == p:
 		s.t1, s.t20 = now.Add(s.config.T1), time.Time{}
 		if s.t2.IsZero() && s.revoke == 0 {

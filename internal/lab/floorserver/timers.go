@@ -35,7 +35,9 @@ func (s *Server) Advance(now time.Time) (inactive bool) {
 			s.t8 = now.Add(s.config.T8)
 		case &s.t20:
 			s.repeatToHolder(now)
-			s.c20++
+			if !s.config.Ambient {
+				s.c20++
+			}
 			s.t20 = again(now, s.config.T20, s.c20, s.config.C20)
 		}
 	}

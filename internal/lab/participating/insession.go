@@ -50,10 +50,10 @@ func (c *inSession) Invite(v controlling.Invitation) {
 }
 
 // connectSuffices reports whether a call may start without SIP. A Connect cannot
-// ring, and cannot say that a call is forced, urgent or a broadcast.
+// ring, and cannot say that a call is forced, urgent or a broadcast, or what a service adds.
 func (c *inSession) connectSuffices(v controlling.Invitation) bool {
 	return v.AnswerMode == controlling.Auto && v.PrivAnswerMode == "" && c.f.setting(c.user) == controlling.Auto &&
-		priority.Asked(v.Info) == priority.Normal && v.Info.Broadcast != mcpttinfo.True
+		priority.Asked(v.Info) == priority.Normal && v.Info.Broadcast != mcpttinfo.True && controlling.Particulars(v.Info).IsZero()
 }
 
 // callOffer returns the session's SDP with a call's key and floor control.
@@ -81,7 +81,10 @@ func (c *inSession) Connect(a controlling.Acceptance) {
 		if len(a.Warnings) > 0 {
 			m.Warning = warning.New(a.Warnings[0]).String()
 		}
-		c.sendConnect(m, c.leg.Ready)
+		c.sendConnect(m, func() {
+			c.sendAbsent(a.Absent)
+			c.leg.Ready()
+		})
 	}
 	switch {
 	case c.accepted:

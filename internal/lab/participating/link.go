@@ -20,6 +20,8 @@ type link struct {
 	dialog *sipua.Dialog     // nil until it is confirmed
 	leg    *controlling.Leg  // nil while it carries no call
 	update *sipua.Invitation // the latest re-INVITE about that call
+
+	invited bool // the dialog began with an INVITE of ours
 }
 
 // open binds the link's port. TS 24.379 11.1.1.3.1.2 step 1 covers a failure.
@@ -75,6 +77,20 @@ func (l *link) uri(name string) string { return l.f.Endpoint.URI(name, l.flow) }
 // User returns the user at the far end.
 func (l *link) User() *account.Account { return l.user }
 
+// offer is a further offer, which says whether the other user has the call on hold.
+func (l *link) offer() sdp.Description {
+	d := l.media.offer()
+	d.Speech.Direction = l.direction()
+	return d
+}
+
+func (l *link) direction() sdp.Direction {
+	if l.leg == nil {
+		return sdp.SendRecv
+	}
+	return l.leg.Direction()
+}
+
 // Update sends a re-INVITE. If the client refuses it, the call goes on.
 func (l *link) Update(n controlling.Notice, done func(accepted bool)) {
 	l.sendUpdate(l.offer(), n, done)
@@ -99,6 +115,10 @@ func (l *link) detach() {
 		l.update.Cancel()
 	}
 	l.leg, l.update = nil, nil
+	if l.remote.Speech.Direction != sdp.SendRecv { // a hold ends with its call
+		l.remote.Speech.Direction = sdp.SendRecv
+		l.learn(l.remote)
+	}
 }
 
 // takeAnswer reads the answer to a further offer. Without one, nothing changes.

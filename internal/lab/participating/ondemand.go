@@ -6,13 +6,12 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/account"
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/sipua"
-	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
 	"github.com/mcptt/mcptt/internal/wire/sdp"
 )
 
-// maxAbsent keeps the list of members who have not answered within a datagram.
-const maxAbsent = 200
+// releaseCapability lets a client end ambient listening (TS 24.379 11.1.6).
+const releaseCapability = "*;+g.3gpp.mcptt.ambient-listening-call-release"
 
 // onDemand carries a leg in a dialog of its own.
 type onDemand struct {
@@ -74,6 +73,9 @@ func (f *Function) newOnDemand(user *account.Account, flow sipua.Flow) (*onDeman
 func (c *onDemand) Attach(leg *controlling.Leg) { c.leg, c.maxPriority = leg, leg.MaxPriority() }
 
 func (c *onDemand) withContact(m sipua.Message) sipua.Message {
+	if c.leg.MayReleaseAmbient() {
+		m = m.With("Feature-Caps", releaseCapability)
+	}
 	return m.With("Contact", focus(c.uri(c.leg.CallName())))
 }
 
@@ -85,8 +87,11 @@ func (c *onDemand) Invite(v controlling.Invitation) {
 	if v.Offer.FloorControl {
 		offer.Floor = &sdp.Floor{Queueing: true, Priority: c.maxPriority}
 	}
+	if v.Info.Replaces != "" {
+		v.Info.Replaces = c.f.replaced(c.user, v.Info.Replaces)
+	}
 	request := sipua.Request{
-		URI: c.contact, From: v.Info.CallingUserID, To: c.user.ID,
+		URI: c.contact, From: v.Info.CallingUserID, To: c.user.PublicID(),
 		Message: c.withContact(inviting(c.stamp(offer), c.withMode(v))),
 	}
 	c.invitation = c.invite(
@@ -122,9 +127,7 @@ func (c *onDemand) Connect(a controlling.Acceptance) {
 	}
 	c.request.OnAck = func(sipua.Message) {
 		c.sendInfo(a.Pending)
-		if len(a.Absent) > 0 {
-			c.sendInfo(&mcpttinfo.Info{NonAcknowledged: a.Absent[:min(len(a.Absent), maxAbsent)]})
-		}
+		c.sendAbsent(a.Absent)
 		c.leg.Ready()
 	}
 	c.adopt(c.request.Accept(accepting(response, a.Pending), sipua.DialogHandler{}), c.left)

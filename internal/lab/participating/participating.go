@@ -16,7 +16,9 @@ import (
 	"github.com/mcptt/mcptt/internal/lab/controlling"
 	"github.com/mcptt/mcptt/internal/lab/fault"
 	"github.com/mcptt/mcptt/internal/lab/gms"
+	"github.com/mcptt/mcptt/internal/lab/guard"
 	"github.com/mcptt/mcptt/internal/lab/relay"
+	"github.com/mcptt/mcptt/internal/lab/tracking"
 	"github.com/mcptt/mcptt/internal/lab/watch"
 	"github.com/mcptt/mcptt/internal/lab/web"
 	"github.com/mcptt/mcptt/internal/sipua"
@@ -45,6 +47,7 @@ type Config struct {
 	Web         *web.Server   // announces changes to documents; it may be nil
 	Tap         wire.Tap      // sees floor control and call control
 	CancelWait  time.Duration // for the 487 that must follow a CANCEL
+	Tracking    tracking.Plan
 }
 
 // Function is the participating function.
@@ -61,15 +64,36 @@ type Usage struct {
 	Invitations int // INVITEs that offer a call and have no final response yet
 }
 
-// served is what the function keeps about one user.
+// served is what the function keeps about one device of a user.
 type served struct {
 	service       *authorisation // nil until the user is authorised
 	lapse         *sipua.Timer   // ends that
 	protection    relay.Protection
-	affiliation   affiliation
+	guard         guard.Guard // outlasts the service, so that nothing late goes in clear
+	affiliation   claims
+	aliases       claims
+	track         tracking.Track
 	subscriptions watch.List
 	calls         []*onDemand
 	sessions      []*session
+}
+
+// busy returns the links that carry a leg.
+func (u *served) busy() (links []*link) {
+	for _, c := range u.calls {
+		links = append(links, &c.link)
+	}
+	for _, s := range u.sessions {
+		links = append(links, &s.link)
+	}
+	return slices.DeleteFunc(links, func(l *link) bool { return l.leg == nil })
+}
+
+// renegotiated has the floor of each call follow a change of aliases.
+func (u *served) renegotiated() {
+	for _, l := range u.busy() {
+		l.renegotiated()
+	}
 }
 
 // New returns a function that serves nobody yet.
@@ -105,7 +129,7 @@ func (f *Function) route(user *account.Account, in *sipua.Incoming) *controlling
 	case !f.served[user].service.valid() || call && user.Faults.Strikes(fault.UnknownUser):
 		return controlling.Refusal(404, warning.UserUnknown)
 	case publish:
-		return f.publishAffiliation(user, in)
+		return f.publishClaims(user, in)
 	case in.Method == "INVITE" && (psi == account.ParticipatingPSI || sessionName(in.URI) != ""):
 		return f.call(user, in)
 	case in.Method == "INVITE" && psi == account.PreestablishedPSI:
@@ -143,6 +167,20 @@ func (f *Function) Gone(user *account.Account) {
 		u.sessions[0].close(controlling.Ending{})
 	}
 	u.protection.Clear()
+}
+
+// EndCalls takes a device out of its calls, with the reason administrator-action.
+func (f *Function) EndCalls(user *account.Account) {
+	for _, l := range f.served[user].busy() {
+		if l.leg != nil { // it may have ended with an earlier one
+			l.leg.Expel()
+		}
+	}
+}
+
+// loggedOn returns those of a user's devices that are authorised.
+func (f *Function) loggedOn(user *account.Account) []*account.Account {
+	return slices.DeleteFunc(slices.Clone(user.Devices), func(device *account.Account) bool { return !f.served[device].service.valid() })
 }
 
 func refuse(in *sipua.Incoming, refusal *controlling.Ending) {

@@ -108,6 +108,9 @@ func (s *session) readList(refer sipua.Message, list reslist.List) (controlling.
 				v.Info.RequestURI = entry.URI
 			}
 		}
+		if v.Info.SessionType == mcpttinfo.FirstToAnswer && v.Info.CallToAlias == mcpttinfo.True {
+			want = mcpttinfo.FirstToAnswer
+		}
 		if refusal == nil && v.Info.SessionType != want {
 			refusal = controlling.Refusal(403, warning.NoCalledParty)
 		}

@@ -54,7 +54,9 @@ func (l *link) renegotiate(in *sipua.Incoming) *controlling.Ending {
 	switch {
 	case offered:
 		l.learn(offer)
-		response = response.WithBody(l.stamp(l.answer(agreed)).Part())
+		answer := l.answer(agreed)
+		answer.Speech.Direction |= l.direction() // each bit takes one way away
+		response = response.WithBody(l.stamp(answer).Part())
 		l.renegotiated()
 	case in.Method == "INVITE":
 		response = response.WithBody(l.stamp(l.offer()).Part())
@@ -67,6 +69,9 @@ func (l *link) renegotiate(in *sipua.Incoming) *controlling.Ending {
 	in.Respond(200, accepting(response, pending))
 	if in.Method == "UPDATE" {
 		settle(sipua.Message{})
+	}
+	if offered && l.leg != nil {
+		l.leg.Offered(offer.Speech.Direction)
 	}
 	if agreed.ImplicitRequest {
 		l.leg.RequestFloor()
@@ -114,6 +119,17 @@ func accepting(m sipua.Message, pending *mcpttinfo.Info) sipua.Message {
 		return m
 	}
 	return controlling.WithWarning(m, warning.InfoPending)
+}
+
+// maxAbsent keeps the list of members who have not answered within a datagram,
+// even if it is encrypted.
+const maxAbsent = 100
+
+// sendAbsent follows warning 111 (TS 24.379 6.3.3.3).
+func (l *link) sendAbsent(ids []string) {
+	if len(ids) > 0 {
+		l.sendInfo(&mcpttinfo.Info{NonAcknowledged: ids[:min(len(ids), maxAbsent)]})
+	}
 }
 
 // sendInfo follows TS 24.379 6.3.3.1.18.

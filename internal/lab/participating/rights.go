@@ -37,8 +37,12 @@ func (f *Function) authorise(user *account.Account, r *controlling.Request) *con
 		return controlling.Refusal(403, warning.NoCalledParty)
 	case !f.Controlling.Serves(r.Info.SessionType), user.Faults.Strikes(fault.NoControllingFunction):
 		return controlling.Refusal(404, warning.NoControllingFunction)
+	case r.Info.SessionType == mcpttinfo.AmbientListening:
+		return authoriseAmbient(user.Profile, r)
 	case !user.Profile.Allows(config.PrivateCall):
 		return controlling.Refusal(403, warning.PrivateCallNotAuthorised)
+	case r.Info.CallToAlias == mcpttinfo.True:
+		return f.resolveAlias(user, r)
 	case private:
 		return authorisePrivate(user.Profile, r)
 	}
@@ -59,6 +63,24 @@ func authorisePrivate(p *config.Profile, r *controlling.Request) *controlling.En
 	if r.PrivAnswerMode == controlling.Auto {
 		r.AnswerMode = ""
 	}
+	return nil
+}
+
+// authoriseAmbient follows TS 24.379 11.1.6.3.1. The answer is always forced.
+func authoriseAmbient(p *config.Profile, r *controlling.Request) *controlling.Ending {
+	right := config.RemoteAmbientListening
+	if r.Info.AmbientType == mcpttinfo.LocalInit {
+		right = config.LocalAmbientListening
+	}
+	switch {
+	case r.Info.AmbientType != mcpttinfo.LocalInit && r.Info.AmbientType != mcpttinfo.RemoteInit:
+		return controlling.Explained(400, "ambient-listening-type must be remote-init or local-init")
+	case !p.Allows(right):
+		return controlling.Refusal(403, warning.AmbientListeningNotAuthorised)
+	case !mayCall(p, r.Targets[0]):
+		return controlling.Refusal(403, warning.TargetNotAuthorised)
+	}
+	r.AnswerMode, r.PrivAnswerMode = "", controlling.Auto
 	return nil
 }
 
@@ -92,12 +114,9 @@ func distinct(ids []string) []string {
 }
 
 // Reach is the terminating side (TS 24.379 11.1.1.3.2). It prefers a free
-// pre-established session that has one of the offered formats.
-func (f *Function) Reach(id string, v controlling.Invitation) (controlling.Carrier, *controlling.Ending) {
-	user := f.Users.Find(id)
-	if user == nil {
-		return nil, controlling.Refusal(404)
-	}
+// pre-established session that has one of the offered formats, unless the call is
+// ambient listening or replaces another.
+func (f *Function) Reach(user *account.Account, v controlling.Invitation) (controlling.Carrier, *controlling.Ending) {
 	u := f.served[user]
 	flow, contact, reachable := f.Core.Route(user)
 	switch {
@@ -107,9 +126,11 @@ func (f *Function) Reach(id string, v controlling.Invitation) (controlling.Carri
 		return nil, controlling.Refusal(403, warning.CalleeNotAuthorised)
 	case !reachable:
 		return nil, controlling.Refusal(480)
+	case v.Info.Replaces != "" && f.replaced(user, v.Info.Replaces) == "": // RFC 3891 section 3
+		return nil, controlling.Explained(481, "the call to be replaced is over")
 	}
 	for _, s := range u.sessions {
-		if s.call == nil && v.Offer.Has(s.format) {
+		if s.call == nil && v.Offer.Has(s.format) && v.Info.Replaces == "" && v.Info.SessionType != mcpttinfo.AmbientListening {
 			return s.occupy(), nil
 		}
 	}
@@ -117,7 +138,7 @@ func (f *Function) Reach(id string, v controlling.Invitation) (controlling.Carri
 	if refusal != nil {
 		return nil, refusal
 	}
-	c.contact = contact
+	c.contact, c.invited = contact, true
 	return c, nil
 }
 

@@ -18,11 +18,11 @@ func (f *Function) subscribe(user *account.Account, in *sipua.Incoming) *control
 	psi, session := account.NameOf(in.URI), sessionName(in.URI)
 	switch {
 	case in.Has("Event", "presence") && psi == account.ParticipatingPSI:
-		return f.watchAffiliation(user, in, f.acceptor(user, in, psi))
+		return f.watchClaims(user, in, f.acceptor(user, in, psi))
 	case in.Has("Event", "conference"):
 		return f.Controlling.Watch(user, session, f.acceptor(user, in, session))
 	case in.Has("Event", gktp.Event) && psi == account.GroupPSI:
-		if f.Web != nil && f.Web.Subscribe(user.Name, in, f.acceptor(user, in, psi)) {
+		if f.Web != nil && f.Web.Subscribe(user.User().Name, in, f.acceptor(user, in, psi)) {
 			return nil
 		}
 		return f.watchKeys(user, in)

@@ -33,7 +33,7 @@ func (r *Registrar) thirdParty(in *sipua.Incoming) {
 		return
 	}
 	// The core, not the lab, decides how long a registration lasts.
-	next := request{flow: sipua.Flow{Remote: r.Core}, contact: user.ID, life: asked(in, in.Get("Contact"), r.life), token: tokenIn(in.Body)}
+	next := request{flow: sipua.Flow{Remote: r.Core}, contact: user.PublicID(), life: asked(in, in.Get("Contact"), r.life), token: tokenIn(in.Body)}
 	for _, part := range in.Body {
 		if enclosed, err := siptext.Parse(part.Data); part.Is("message/sip") && err == nil && enclosed.Method == "REGISTER" {
 			parts, _ := enclosed.Bodies() // without a token, the PUBLISH will be refused

@@ -25,7 +25,7 @@ func (r *Registrar) Identify(in *sipua.Incoming) *account.Account {
 // Route returns the flow and the Request-URI that lead to a user's client.
 func (r *Registrar) Route(user *account.Account) (flow sipua.Flow, contact string, ok bool) {
 	if r.behindCore() { // which need not tell us of registrations
-		return sipua.Flow{Remote: r.Core}, user.ID, true
+		return sipua.Flow{Remote: r.Core}, user.PublicID(), true
 	}
 	b := r.bindings[user]
 	if b == nil || !b.proven[b.flow] {

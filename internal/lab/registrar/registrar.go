@@ -111,7 +111,7 @@ func (r *Registrar) Register(in *sipua.Incoming) {
 	var response sipua.Message
 	if b := r.bindings[user]; b != nil {
 		response = response.With("Contact", "<"+b.contact+">;expires="+seconds(time.Until(b.expires))).
-			With("P-Associated-URI", "<"+user.ID+">")
+			With("P-Associated-URI", "<"+user.PublicID()+">")
 	}
 	in.Respond(200, response)
 }

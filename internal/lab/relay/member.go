@@ -19,6 +19,7 @@ type Terms struct {
 	MaxPriority uint8
 	ReceiveOnly bool
 	Urgency     priority.Level // its floor requests pre-empt a talker with less
+	Aliases     floorserver.Aliases
 }
 
 // Member is a port's part in a call. The bridge's lock guards its fields.
@@ -67,13 +68,14 @@ func (m *Member) SetTerms(t Terms) {
 	m.bridge.update(func(time.Time) {
 		p := &m.participant
 		p.Queueing, p.MaxPriority, p.ReceiveOnly, p.Urgency = t.Queueing, t.MaxPriority, t.ReceiveOnly, t.Urgency
+		p.Aliases = t.Aliases
 	})
 }
 
 // Request asks for the floor on the member's behalf, at its highest priority.
 func (m *Member) Request() {
 	m.whenJoined(func(now time.Time) {
-		m.arbitrate(now, floor.Message{Kind: floor.Request, Priority: m.participant.MaxPriority})
+		m.arbitrate(now, floor.Message{Kind: floor.Request, Priority: m.participant.MaxPriority, FunctionalAlias: m.participant.Alias()})
 	})
 }
 

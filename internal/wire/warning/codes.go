@@ -58,6 +58,10 @@ const (
 	TransferNotAuthorised           = 170
 	ForwardingNotAuthorised         = 173
 	Forwarded                       = 175
+	BindingNotAuthorised            = 176
+	NothingToBind                   = 177
+	BoundToOtherAlias               = 178
+	AliasChangeNotAuthorised        = 201
 )
 
 // texts are the specification's own, with its spelling.
@@ -118,4 +122,10 @@ var texts = map[int]string{
 	TransferNotAuthorised:           "user not authorised to make a private call transfer request",
 	ForwardingNotAuthorised:         "user not authorised to make a private call forwarding request",
 	Forwarded:                       "call is forwarded",
+
+	// Only the meaning of these is known, so the words are ours.
+	BindingNotAuthorised:     "user not authorised to bind a functional alias to a group",
+	NothingToBind:            "unable to determine the functional alias or the group of the binding",
+	BoundToOtherAlias:        "the group is bound to another functional alias",
+	AliasChangeNotAuthorised: "user not authorised to change the functional alias status",
 }
