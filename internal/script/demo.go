@@ -60,12 +60,13 @@ func (d *Demo) start(ctx context.Context, opts DemoOptions) error {
 	for _, m := range crews {
 		users, groups = append(users, labUser(m.Name)), enlist(groups, m)
 	}
-	if err := d.stage.startLab(lab.Options{Groups: groups}, users); err != nil {
+	aliases := []lab.Alias{{Name: "engine-1"}, {Name: "dispatch", Shared: true}, {Name: "chief", TakeOver: true}}
+	if err := d.stage.startLab(lab.Options{Groups: groups, Aliases: aliases}, users); err != nil {
 		return err
 	}
 	for _, p := range peers {
 		serve := func(c *client.Client, events <-chan client.Event) { p.Serve(c, events) }
-		if err := d.cast(ctx, p.Name, client.Options{Tap: opts.Tap, MediaKeys: opts.MediaKeys, Monitor: p.Ear()}, serve); err != nil {
+		if err := d.cast(ctx, p.Name, client.Options{Tap: opts.Tap, MediaKeys: opts.MediaKeys, Monitor: p.Ear()}, serve, obliging(p)...); err != nil {
 			return err
 		}
 	}
@@ -94,9 +95,14 @@ func enlist(groups []lab.Group, m *peer.CrewMember) []lab.Group {
 	return groups
 }
 
+// obliging returns the settings with which a peer takes part in every service.
+func obliging(p *peer.Peer) []setting {
+	return []setting{{"user.aliases", p.Alias}, {"services.ambient_listening", "true"}, {"services.remote_calls", "true"}}
+}
+
 // cast starts the client of a simulated user.
-func (d *Demo) cast(ctx context.Context, name string, opts client.Options, serve func(*client.Client, <-chan client.Event)) error {
-	c, err := d.stage.newClient(&user{name: name, settings: []setting{{"audio.input", "none"}}}, opts)
+func (d *Demo) cast(ctx context.Context, name string, opts client.Options, serve func(*client.Client, <-chan client.Event), settings ...setting) error {
+	c, err := d.stage.newClient(&user{name: name, settings: append(settings, setting{"audio.input", "none"})}, opts)
 	if err != nil {
 		return err
 	}

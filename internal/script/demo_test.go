@@ -27,6 +27,26 @@ func TestDemo(t *testing.T) {
 		"busy prearranged group": `expect no call.incoming
 			affiliate patrol
 			expect speech.heard from=unit-4 encrypted=true within 10s`,
+		"call-back": `call-back carol
+			call-back carol off
+			call-back bob
+			expect call.incoming from=bob
+			expect no call.ended peer=carol
+			expect no call.incoming from=carol
+			answer
+			expect speech.heard from=bob`,
+		"aliases": `alias engine-1
+			alias chief --take-over
+			call dispatch --alias --first-to-answer
+			expect call.established peer=bob`,
+		"transfer": `call carol --auto
+			transfer bob
+			expect call.ended reason=transferred`,
+		"ambient listening and a remote call": `ambient bob
+			expect speech.heard from=bob
+			hangup
+			remote-call carol
+			expect call.incoming from=carol`,
 		"echo": `call echo
 			talk 250ms
 			expect speech.heard from=echo

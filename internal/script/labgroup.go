@@ -81,22 +81,30 @@ func switchOn(b *bool) func(string) error {
 	return func(string) error { *b = true; return nil }
 }
 
-func (p *parser) groupOptions(g *lab.Group) []option {
-	users := func(list *[]string) func(string) error {
-		return func(value string) error {
-			name, err := choose("user", labName(value), p.script.Users())
-			*list = append(*list, name)
-			return err
-		}
+func (p *parser) addUser(list *[]string) func(string) error {
+	return func(value string) error {
+		names, err := p.labUsers([]string{value})
+		*list = append(*list, names...)
+		return err
 	}
+}
+
+func (p *parser) groupOptions(g *lab.Group) []option {
 	return []option{
 		{"chat", switchOn(&g.Chat)},
 		{"manual", switchOn(&g.Manual)},
 		{"clear", switchOn(&g.Clear)},
-		{"members=", users(&g.Members)},
-		{"unaffiliated=", users(&g.Unaffiliated)},
-		{"receive-only=", users(&g.ReceiveOnly)},
-		{"required=", users(&g.Required)},
+		{"members=", p.addUser(&g.Members)},
+		{"unaffiliated=", p.addUser(&g.Unaffiliated)},
+		{"receive-only=", p.addUser(&g.ReceiveOnly)},
+		{"required=", p.addUser(&g.Required)},
+		{"constituents=", func(value string) error {
+			name := strings.ToLower(value)
+			if g.Constituents = append(g.Constituents, name); !p.hasGroup(name) {
+				return fmt.Errorf("%q is not a group; declare it first with lab-group", value)
+			}
+			return nil
+		}},
 		{"proceed", switchOn(&g.ProceedWithoutRequired)},
 		{"priority=", func(value string) (err error) {
 			var priority lab.Priority

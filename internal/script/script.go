@@ -46,9 +46,10 @@ type Script struct {
 type user struct {
 	name      string
 	own       *config.Config // from -c or a user line; nil for a user of the lab
-	account   lab.User
+	account   *lab.User      // shared by the user's devices
 	settings  []setting
 	transport string
+	track     string // a GPX document
 }
 
 // step is one line that does something when it is reached.

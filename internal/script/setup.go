@@ -28,7 +28,7 @@ func parseName(word string) (string, error) {
 	return name, nil
 }
 
-func labUser(name string) *user { return &user{name: name, account: lab.User{Name: name}} }
+func labUser(name string) *user { return &user{name: name, account: &lab.User{Name: name}} }
 
 func parseLab(p *parser, args []string) (action, error) {
 	switch {
@@ -43,6 +43,12 @@ func parseLab(p *parser, args []string) (action, error) {
 	}
 	p.script.lab = &lab.Options{}
 	for _, arg := range args {
+		if strings.Contains(arg, "/") {
+			if err := p.addDevice(arg); err != nil {
+				return nil, err
+			}
+			continue
+		}
 		name, err := parseName(arg)
 		if err != nil {
 			return nil, err
@@ -70,7 +76,7 @@ func parseSet(p *parser, args []string) (action, error) {
 	}
 	s := setting{strings.ToLower(args[0]), args[1]}
 	switch {
-	case strings.HasPrefix(s.key, "audio.") && isWAV(s.value), strings.HasPrefix(s.key, "documents.") && s.value != "":
+	case strings.HasPrefix(s.key, "audio.") && isWAV(s.value), (strings.HasPrefix(s.key, "documents.") || s.key == "location.track") && s.value != "":
 		s.value = p.path(s.value)
 	case s.key == "security.key_files" && s.value != "":
 		files := strings.Split(s.value, ",")
@@ -110,17 +116,9 @@ func parseWithout(p *parser, args []string) (action, error) {
 }
 
 func parseMayCall(p *parser, args []string) (action, error) {
-	if len(args) == 0 {
-		return nil, errUsage
-	}
-	for _, arg := range args {
-		name, err := choose("user", labName(arg), p.script.Users())
-		if err != nil {
-			return nil, err
-		}
-		p.user.account.MayCall = append(p.user.account.MayCall, name)
-	}
-	return nil, nil
+	names, err := p.labUsers(args)
+	p.user.account.MayCall = append(p.user.account.MayCall, names...)
+	return nil, err
 }
 
 func parseKMS(p *parser, args []string) (_ action, err error) {
@@ -143,6 +141,8 @@ func timers(opts *lab.Options) []timer {
 		{"hang-time", &opts.HangTime},
 		{"cancel-wait", &opts.CancelWait},
 		{"min-se", &opts.MinSE},
+		{"ambient-limit", &opts.AmbientLimit},
+		{"report-every", &opts.ReportEvery},
 	}
 }
 

@@ -28,8 +28,8 @@ func (s *stage) startLab(opts lab.Options, users []*user) (err error) {
 	}
 	opts.Dir, opts.Listen = s.dir, "127.0.0.1:0"
 	for _, u := range users {
-		if u.own == nil {
-			opts.Users = append(opts.Users, u.account)
+		if u.own == nil && u.name == u.account.Name {
+			opts.Users = append(opts.Users, *u.account)
 		}
 	}
 	s.lab, err = lab.Start(opts)
@@ -61,6 +61,11 @@ func (s *stage) configure(u *user) (cfg *config.Config, err error) {
 	}
 	for _, setting := range u.settings {
 		if err := cfg.Set(setting.key, setting.value); err != nil {
+			return nil, err
+		}
+	}
+	if u.track != "" {
+		if cfg.Location.Track, err = s.writeTrack(u); err != nil {
 			return nil, err
 		}
 	}

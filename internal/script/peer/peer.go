@@ -6,6 +6,7 @@
 package peer
 
 import (
+	"slices"
 	"time"
 
 	"github.com/mcptt/mcptt/audio"
@@ -18,11 +19,14 @@ const (
 	// ownEcho is how long a peer's speech may take to come back through the
 	// other user's loudspeaker and open microphone.
 	ownEcho = 400 * time.Millisecond
+	// callBackDelay is how long a peer takes to return a call-back.
+	callBackDelay = 2 * time.Second
 )
 
 // Peer is one simulated user.
 type Peer struct {
-	Name string
+	Name  string
+	Alias string // the functional alias that its client is to activate, if any
 
 	ringFor time.Duration
 	voice   *voice // nil: it plays back what it hears
@@ -35,10 +39,13 @@ type Peer struct {
 	ringing   client.CallID
 	answerAt  time.Time
 	deafUntil time.Time
+	owed      []string // who wait for a call-back
+	returnAt  time.Time
 }
 
 // commands is what a peer uses of a client.
 type commands interface {
+	Call(client.CallRequest) (client.CallID, error)
 	Answer(client.CallID) error
 	Press(client.CallID, audio.Source) error
 }
@@ -47,9 +54,9 @@ type commands interface {
 // first-to-answer call has a winner.
 func Cast() ([]*Peer, error) {
 	peers := []*Peer{
-		{Name: "bob"},
-		{Name: "carol", ringFor: 1500 * time.Millisecond},
-		{Name: "dave", ringFor: 3 * time.Second},
+		{Name: "bob", Alias: "dispatch"},
+		{Name: "carol", Alias: "dispatch", ringFor: 1500 * time.Millisecond},
+		{Name: "dave", Alias: "chief", ringFor: 3 * time.Second},
 	}
 	for _, p := range peers {
 		var err error
@@ -76,7 +83,7 @@ func (p *Peer) Serve(c commands, events <-chan client.Event) {
 	defer clock.Stop()
 	for {
 		var ticks <-chan time.Time // an idle peer sleeps
-		if p.ringing != 0 || p.call.Call != 0 && !p.call.Floor {
+		if p.ringing != 0 || len(p.owed) > 0 || p.call.Call != 0 && !p.call.Floor {
 			ticks = clock.C
 		}
 		select {
@@ -88,12 +95,15 @@ func (p *Peer) Serve(c commands, events <-chan client.Event) {
 		case <-ticks:
 		}
 		p.answerIfDue()
+		p.callBackIfDue()
 		p.replyAtPause()
 	}
 }
 
 func (p *Peer) react(e client.Event) {
 	switch e := e.(type) {
+	case client.ServiceRequest:
+		p.noteCallBack(e)
 	case client.CallIncoming:
 		if p.ear.take(); e.Group == "" {
 			p.ringing, p.answerAt = e.Call, time.Now().Add(p.ringFor)
@@ -114,7 +124,7 @@ func (p *Peer) react(e client.Event) {
 		}
 	case client.SpeechEnded:
 		// In a group, peers who replied to each other would never stop.
-		if e.Call == p.call.Call && p.call.Floor || e.Call == p.group.Call && e.From == p.caller {
+		if e.Call == p.call.Call && p.call.Floor && p.call.Ambient == "" || e.Call == p.group.Call && e.From == p.caller {
 			p.reply(e.Call)
 		}
 	case client.CallEnded:
@@ -133,6 +143,26 @@ func (p *Peer) slot(call client.CallInfo) *client.CallInfo {
 		return &p.group
 	}
 	return &p.call
+}
+
+func (p *Peer) noteCallBack(e client.ServiceRequest) {
+	if e.Service != client.CallBackRequest && e.Service != client.CallBackCancel {
+		return
+	}
+	p.owed = slices.DeleteFunc(p.owed, func(name string) bool { return name == e.From })
+	if e.Service == client.CallBackRequest {
+		p.owed, p.returnAt = append(p.owed, e.From), time.Now().Add(callBackDelay)
+	}
+}
+
+// callBackIfDue returns the oldest call-back once the peer has been free for a while.
+func (p *Peer) callBackIfDue() {
+	if p.ringing != 0 || p.call.Call != 0 {
+		p.returnAt = time.Now().Add(callBackDelay)
+	} else if len(p.owed) > 0 && !time.Now().Before(p.returnAt) {
+		_, _ = p.client.Call(client.CallRequest{Targets: p.owed[:1:1]})
+		p.owed, p.returnAt = p.owed[1:], time.Now().Add(callBackDelay)
+	}
 }
 
 func (p *Peer) answerIfDue() {
@@ -156,7 +186,7 @@ func (p *Peer) replyAtPause() {
 
 func (p *Peer) greet(call client.CallInfo) {
 	switch {
-	case p.Echoes():
+	case p.Echoes(), call.Ambient == "listening":
 	case call.Emergency:
 		p.say(call.Call, p.voice.emergency)
 	default:

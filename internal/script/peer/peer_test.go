@@ -21,6 +21,14 @@ type rig struct {
 	mu       sync.Mutex
 	answered []time.Time
 	said     [][]int16
+	called   []string
+}
+
+func (r *rig) Call(request client.CallRequest) (client.CallID, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.called = append(r.called, request.Targets...)
+	return 1, nil
 }
 
 func (r *rig) Answer(client.CallID) error {
