@@ -133,6 +133,9 @@ func (w *writer) connect(c *call, peer string) {
 	for _, s := range c.seats {
 		w.await(s, "call.established")
 	}
+	if c.Type == client.Chat && len(c.seats) > 0 { // until the lab has that user's ACK, it denies the floor
+		w.line(w.user, "expect group.participants", fmt.Sprint("call=", c.number), "users~"+c.seats[0].user)
+	}
 }
 
 // update has another user change the call's priority, unless the user did. It

@@ -41,7 +41,7 @@ func play(t *testing.T, source string) (r *Recorder, user string, calls []string
 		case line.Event != nil:
 			r.Saw(line.Event)
 			// What ends after the last command is the closing of her client.
-			if _, ended := line.Event.(client.CallEnded); !ended {
+			if _, ended := line.Event.(client.CallEnded); !ended && matters(line.Event) {
 				kept = len(r.steps)
 			}
 		default:
