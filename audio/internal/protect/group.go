@@ -1,6 +1,9 @@
 package protect
 
-import "errors"
+import (
+	"encoding/binary"
+	"errors"
+)
 
 // maxTalkers bounds the keys that a call keeps.
 const maxTalkers = 1024
@@ -33,7 +36,7 @@ func (c *Context) openGroup(dst, packet []byte) ([]byte, bool) {
 	g, end := c.group, len(packet)-rocSize
 	mki := packet[end-len(c.send.mki) : end]
 	if g.current[string(mki)] {
-		return c.decrypt(g.talkers[string(mki)], openingWithROC, dst, packet)
+		return c.decryptOnce(g.talkers[string(mki)], dst, packet)
 	}
 	key, known := g.lookUp(mki)
 	k, err := newKeyed(key, mki)
@@ -41,11 +44,22 @@ func (c *Context) openGroup(dst, packet []byte) ([]byte, bool) {
 		return nil, false
 	}
 	k = g.recall(k)
-	plain, ok := c.decrypt(k, openingWithROC, dst, packet)
+	plain, ok := c.decryptOnce(k, dst, packet)
 	if ok {
 		g.keep(k)
 	}
 	return plain, ok
+}
+
+// decryptOnce also refuses what was heard in another call under the same key.
+func (c *Context) decryptOnce(k *keyed, dst, packet []byte) ([]byte, bool) {
+	talker := account{key: k.fingerprint, ssrc: binary.BigEndian.Uint32(packet[ssrcAt:])}
+	index := uint64(binary.BigEndian.Uint32(packet[len(packet)-rocSize:]))<<16 | uint64(binary.BigEndian.Uint16(packet[sequenceAt:]))
+	plain, ok := c.decrypt(k, openingWithROC, dst, packet)
+	if !ok || !c.ledger.hear(talker, index, k.listener) {
+		return nil, false
+	}
+	return plain, true
 }
 
 // recall returns the same key with its history, if it has one.

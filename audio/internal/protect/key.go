@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/pion/srtp/v3"
@@ -40,6 +41,7 @@ type keyed struct {
 	fingerprint fingerprint
 	contexts    [uses]*srtp.Context // made when first needed
 	ours        map[uint32]bool     // the SSRCs that we have sent with
+	listener    uint64              // tells this use of the key from others, to the Ledger
 }
 
 func newKeyed(k Key, mki []byte) (*keyed, error) {
@@ -50,6 +52,7 @@ func newKeyed(k Key, mki []byte) (*keyed, error) {
 		key:         Key{bytes.Clone(k.Key), bytes.Clone(k.Salt)},
 		mki:         bytes.Clone(mki),
 		fingerprint: k.fingerprint(),
+		listener:    rand.Uint64(),
 		ours:        make(map[uint32]bool),
 	}, nil
 }

@@ -7,14 +7,17 @@ import (
 
 // Ledger hands out packet indices, each only once for a key and an SSRC: a
 // repeat would give away AES-GCM's key stream and authentication key
-// (RFC 7714 8.4). It outlives calls, as a key may. The zero value is ready for use.
+// (RFC 7714 8.4). It outlives calls, as a key may, and so it also knows which
+// group speech earlier calls have heard. The zero value is ready for use.
 type Ledger struct {
-	mu   sync.Mutex
-	next map[account]uint64
+	mu    sync.Mutex
+	next  map[account]uint64
+	heard map[account][]*span
+	spans []*span // all that heard holds, the oldest first
 }
 
 type account struct {
-	key  fingerprint // zero for all group keys
+	key  fingerprint // zero for all group keys that we send with
 	ssrc uint32
 	rtcp bool
 }
