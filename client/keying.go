@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/mcptt/mcptt/audio"
@@ -135,14 +136,19 @@ func (k *call) secureIncoming(message []byte, then func()) {
 }
 
 // takeWinnersKey opens the key of a first-to-answer call of ours, if there is
-// one (TS 24.379 11.1.1.2.1.1, on the 200, step 2). If the call goes no further,
-// otherwise is called instead of then; it may be nil.
-func (k *call) takeWinnersKey(message []byte, then, otherwise func()) {
+// one (TS 24.379 11.1.1.2.1.1, on the 200, step 2). If the server has named one of
+// the targets as the winner, that one must have signed. If the call goes no
+// further, otherwise is called instead of then; it may be nil.
+func (k *call) takeWinnersKey(message []byte, winner string, then, otherwise func()) {
 	if message == nil || k.Type != FirstToAnswer {
 		then()
 		return
 	}
-	k.openKey(message, k.signers(), func(err error) {
+	signers := k.signers()
+	if i := slices.IndexFunc(signers, func(id string) bool { return k.c.sameUser(id, winner) }); i >= 0 {
+		signers = signers[i : i+1]
+	}
+	k.openKey(message, signers, func(err error) {
 		if k.phase != ended && err == nil {
 			k.learnWinner(k.key.signer)
 			then()

@@ -76,7 +76,7 @@ func (s *session) receiveOffer(in *sipua.Incoming, info mcpttinfo.Info) {
 		accept()
 	case k.phase == placing:
 		k.learnHolder(info.CalledPartyID)
-		k.takeWinnersKey(offer.MIKEY, accept, refuse)
+		k.takeWinnersKey(offer.MIKEY, info.CalledPartyID, accept, refuse)
 	default:
 		k.rekey(offer.MIKEY, accept, refuse)
 	}

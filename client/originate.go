@@ -267,7 +267,7 @@ func (k *call) invited(r *sipua.Response) {
 	info, _, _ := mcpttinfo.From(r.Body) // the call stands without it
 	k.learnHolder(info.CalledPartyID)
 	k.noteCapabilities(r.Message)
-	k.takeWinnersKey(s.remote.MIKEY, func() {
+	k.takeWinnersKey(s.remote.MIKEY, info.CalledPartyID, func() {
 		k.learnWinner(info.CalledPartyID)
 		if k.connect() {
 			k.Broadcast = k.Broadcast || k.group != nil && info.Broadcast == mcpttinfo.True

@@ -192,7 +192,7 @@ func (k *call) receiveConnect(m floor.Message) {
 		k.c.notice("warning %s", m.Warning)
 	}
 	k.learnHolder(m.Invited)
-	k.takeWinnersKey(m.MIKEY, func() {
+	k.takeWinnersKey(m.MIKEY, m.Invited, func() {
 		k.learnWinner(m.Invited)
 		if k.key == nil && k.Type == FirstToAnswer && k.c.encrypts() {
 			k.timer.Stop()
