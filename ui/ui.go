@@ -26,6 +26,8 @@ type Options struct {
 	Config *config.Config
 	// Tap, if not nil, sees every packet, as client.Options.Tap does.
 	Tap func(client.Packet)
+	// MediaKeys, if not nil, is given the SRTP keys, as client.Options.MediaKeys is.
+	MediaKeys func(client.MediaKey)
 	// Hint is a sentence or two of advice, shown until the first call.
 	Hint string
 }
@@ -52,7 +54,7 @@ func Run(ctx context.Context, opts Options) error {
 	if err != nil {
 		return err
 	}
-	c, err := client.New(opts.Config, client.Options{Tap: func(p client.Packet) {
+	c, err := client.New(opts.Config, client.Options{MediaKeys: opts.MediaKeys, Tap: func(p client.Packet) {
 		s.packets.Tap(p)
 		if opts.Tap != nil {
 			opts.Tap(p)

@@ -13,7 +13,8 @@ import (
 	"github.com/mcptt/mcptt/ui/internal/scenario"
 )
 
-// screenVerb is a verb of the prompt that is no part of scripts.
+// screenVerb is a verb of the prompt that the screen carries out itself. It takes
+// the place of a script's verb of that name, whose effect no event would show.
 type screenVerb struct {
 	script.Verb
 	do func(m *model, args []string) (tea.Cmd, error)
@@ -28,6 +29,7 @@ func screenVerbs() []screenVerb {
 	return []screenVerb{
 		verb("save FILE [--own]", "save what you did as a scenario with a lab, or with --own your part alone", (*model).doSave),
 		verb("record FILE|off", "record the call to a new WAV file, or stop", (*model).doRecord),
+		verb("mute on|off", "send silence, and keep the floor", (*model).doMute),
 		verb("contact add|remove TARGET", "change the contacts", (*model).doContact),
 		verb("input DEVICE|FILE|default|tone|none", "choose where your speech comes from", device(true)),
 		verb("output DEVICE|FILE|default|none", "choose where the speech that you hear goes", device(false)),
@@ -85,6 +87,17 @@ func (m *model) doRecord(args []string) (tea.Cmd, error) {
 	default:
 		return nil, m.record(m.calls.active(), path)
 	}
+}
+
+func (m *model) doMute(args []string) (tea.Cmd, error) {
+	word := strings.ToLower(argument(args))
+	if word != "on" && word != "off" {
+		return nil, errUsage
+	}
+	if m.muted != (word == "on") {
+		m.toggleMute()
+	}
+	return nil, nil
 }
 
 func (m *model) doContact(args []string) (tea.Cmd, error) {

@@ -84,7 +84,7 @@ func TestKeepAlivesLeaveTheScreenStill(t *testing.T) {
 
 func TestSettings(t *testing.T) {
 	r := inCall(t)
-	r.keys("mm-+++s\r")
+	r.keys("m:mute on\r:mute off\r-+++s\r")
 	r.did("mute true", "mute false", "volume 0.9", "volume 1", "volume 1.25", "volume 1.5", "answer mode auto")
 	r.send(client.Settings{AnswerMode: "auto"})
 	r.choose("Input")
