@@ -58,7 +58,7 @@ func (f *demoFlags) run(cmd *cobra.Command, names []string) error {
 		return usageError(cmd, errors.New("--list and --print play nothing, so they take no output flags"))
 	case f.list:
 		return failed(listScenarios(cmd.OutOrStdout()))
-	case onScreenNow && !f.all && len(names) == 0:
+	case onScreenNow && !f.all && len(names) == 0 && f.link == "":
 		return f.softphone(cmd)
 	}
 	scenarios, err := f.choose(names)
@@ -113,7 +113,7 @@ func (f *demoFlags) softphone(cmd *cobra.Command) (err error) {
 		return failed(err)
 	}
 	defer demo.Close()
-	return show(ctx, ui.Options{Config: demo.Config(), Tap: packets.tap, Hint: demoHint})
+	return show(ctx, ui.Options{Config: demo.Config(), Tap: packets.tap, MediaKeys: packets.keys, Hint: demoHint})
 }
 
 func listScenarios(w io.Writer) error {

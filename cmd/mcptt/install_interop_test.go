@@ -88,13 +88,13 @@ func checkDependencies(t *testing.T, deb, binary string) {
 		t.Errorf("the binary links only %v (%v)", linked, err)
 	}
 	content, _ := os.ReadFile(binary)
-	loaded := regexp.MustCompile(`lib[a-z-]*amrwb[a-z]*\.so\.\d`).FindAllString(string(content), -1)
-	if len(loaded) < 2 {
+	loaded := regexp.MustCompile(`lib[a-z]+-amrwb(enc)?`).FindAllString(string(content), -1)
+	if loaded = slices.Compact(slices.Sorted(slices.Values(loaded))); len(loaded) < 2 {
 		t.Errorf("the binary names only %v for AMR-WB", loaded)
 	}
 	depends := strings.FieldsFunc(shell(t, ".", "dpkg-deb", "--field", deb, "Depends"), func(r rune) bool { return strings.ContainsRune(", \n", r) })
 	for _, library := range append(linked, loaded...) {
-		owners := strings.Split(shell(t, ".", "dpkg-query", "--search", "*/"+library), "\n")
+		owners := strings.Split(shell(t, ".", "dpkg-query", "--search", "*/"+library+"*"), "\n")
 		if !slices.ContainsFunc(owners, func(line string) bool { return slices.Contains(depends, strings.Split(line, ":")[0]) }) {
 			t.Errorf("the package depends on %v, none of which has %s", depends, library)
 		}

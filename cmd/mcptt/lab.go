@@ -12,48 +12,75 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/mcptt/mcptt/internal/lab"
+	"github.com/mcptt/mcptt/internal/lab/labfile"
 )
 
+type labFlags struct {
+	dir, listen, core, file string
+	tlsPort                 uint16
+	users                   []string
+}
+
 func newLabCommand() *cobra.Command {
-	opts := lab.Options{Groups: lab.DefaultGroups(), Web: true}
-	var names []string
-	var core string
+	var f labFlags
 	cmd := &cobra.Command{
-		Use:   "lab [--dir DIR]",
+		Use:   "lab [--dir DIR] [--file FILE]",
 		Short: "Run a small MCPTT system for softphones to call each other through",
 		Long: `Runs a registrar, the participating and controlling functions, a floor server
 and a media relay until it is interrupted. It issues fresh keys and passwords,
 and writes DIR/USER.toml for each user, to be given to "mcptt -c". All users are
-in the groups fire-1 (prearranged) and ops-chat (chat).
+in the groups fire-1 (prearranged) and ops-chat (chat), unless a file of users,
+groups and rights says otherwise; docs/lab-file.md describes it.
 
-It listens on loopback unless --listen says otherwise.`,
+It listens on loopback unless --listen says otherwise, and always demands
+authentication. It is for testing, not for operational use.`,
 		Example: `  mcptt lab --dir lab           then, in two other terminals:
   mcptt -c lab/alice.toml
   mcptt -c lab/bob.toml
 
-  mcptt lab --dir lab --users medic,dispatch --listen 192.0.2.10:5060`,
+  mcptt lab --dir lab --users medic,dispatch
+  mcptt lab --dir lab --file station.toml --listen 192.0.2.10:5060`,
 		Args: noArguments,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if len(names) == 0 {
-				return usageError(cmd, errors.New("--users names nobody"))
-			}
-			var err error
-			if opts.Core, err = netip.ParseAddrPort(core); core != "" && (err != nil || opts.Core.Port() == 0) {
-				return usageError(cmd, fmt.Errorf("--core %.80q is not an address; write it like 192.0.2.1:5060", core))
-			}
-			for _, name := range names {
-				opts.Users = append(opts.Users, lab.User{Name: strings.TrimSpace(name)})
+			opts, err := f.options(cmd)
+			if err != nil {
+				return err
 			}
 			return serve(cmd, opts)
 		},
 	}
-	cmd.Flags().StringVar(&opts.Dir, "dir", "", "write the users' files into `DIR` (default: a temporary folder, removed at the end)")
-	cmd.Flags().StringVar(&opts.Listen, "listen", "127.0.0.1:0", "the `IP:PORT` for SIP; port 0 is any free one")
-	cmd.Flags().Uint16Var(&opts.TLSPort, "tls-port", 0, "the `PORT` for SIP over TLS (default: any free one)")
-	cmd.Flags().StringVar(&core, "core", "", "be the application server of the SIP core at `IP:PORT`")
-	cmd.Flags().StringSliceVar(&names, "users", []string{"alice", "bob", "carol", "dave"}, "the users' `NAMES`, separated by commas")
-	_ = cmd.MarkFlagDirname("dir") // fails only for an unknown flag
+	cmd.Flags().StringVar(&f.dir, "dir", "", "write the users' files into `DIR` (default: a temporary folder, removed at the end)")
+	cmd.Flags().StringVar(&f.file, "file", "", "take users, groups and rights from a TOML `FILE`")
+	cmd.Flags().StringVar(&f.listen, "listen", "127.0.0.1:0", "the `IP:PORT` for SIP; port 0 is any free one")
+	cmd.Flags().Uint16Var(&f.tlsPort, "tls-port", 0, "the `PORT` for SIP over TLS (default: any free one)")
+	cmd.Flags().StringVar(&f.core, "core", "", "be the application server of the SIP core at `IP:PORT`")
+	cmd.Flags().StringSliceVar(&f.users, "users", []string{"alice", "bob", "carol", "dave"}, "the users' `NAMES`, separated by commas")
+	_ = cmd.MarkFlagDirname("dir") // these fail only for an unknown flag
+	_ = cmd.MarkFlagFilename("file", "toml")
 	return cmd
+}
+
+func (f *labFlags) options(cmd *cobra.Command) (opts lab.Options, err error) {
+	switch fromFile := cmd.Flags().Changed("file"); {
+	case fromFile && cmd.Flags().Changed("users"):
+		return opts, usageError(cmd, errors.New("--file and --users both name the users; keep one"))
+	case fromFile:
+		if opts, err = labfile.Load(f.file); err != nil {
+			return opts, err
+		}
+	case len(f.users) == 0:
+		return opts, usageError(cmd, errors.New("--users names nobody"))
+	default:
+		for _, name := range f.users {
+			opts.Users = append(opts.Users, lab.User{Name: strings.TrimSpace(name)})
+		}
+	}
+	labfile.AddDefaults(&opts)
+	opts.Dir, opts.Listen, opts.TLSPort, opts.Web = f.dir, f.listen, f.tlsPort, true
+	if opts.Core, err = netip.ParseAddrPort(f.core); f.core != "" && (err != nil || opts.Core.Port() == 0) {
+		return opts, usageError(cmd, fmt.Errorf("--core %.80q is not an address; write it like 192.0.2.1:5060", f.core))
+	}
+	return opts, nil
 }
 
 func serve(cmd *cobra.Command, opts lab.Options) (err error) {
@@ -90,5 +117,20 @@ func announce(w io.Writer, l *lab.Lab, opts lab.Options) {
 	} else {
 		fmt.Fprintf(w, "For TLS, add: --set sip.proxy=tls://%v\n", l.TLSAddr())
 	}
+	fmt.Fprintln(w, caution(l.Addr(), opts.Core))
 	fmt.Fprintln(w, "Ctrl-C stops it.")
+}
+
+// caution says what the lab is for, and who can reach it.
+func caution(listen, core netip.AddrPort) string {
+	const purpose = "The lab is for testing, not for operational use."
+	switch {
+	case listen.Addr().IsLoopback():
+		return purpose
+	case core.IsValid():
+		return purpose + " Other machines can reach it.\n" +
+			"It leaves passwords to the SIP core, which it knows by its address alone."
+	}
+	return purpose + " Other machines can reach it.\n" +
+		"Every client must authenticate, with the password in USER/password. Only TLS hides its token."
 }

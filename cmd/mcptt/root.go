@@ -73,7 +73,7 @@ func softphone(cmd *cobra.Command, source configSource, files captureFlags) (err
 	ctx, stop := untilSignal(cmd.Context())
 	defer stop()
 	defer func() { err = errors.Join(err, failed(packets.close())) }()
-	return show(ctx, ui.Options{Config: cfg, Tap: packets.tap})
+	return show(ctx, ui.Options{Config: cfg, Tap: packets.tap, MediaKeys: packets.keys})
 }
 
 func addConfigFlag(cmd *cobra.Command, path *string, usage string) {

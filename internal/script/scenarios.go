@@ -7,6 +7,8 @@ import (
 	"path"
 	"strings"
 	"text/template"
+
+	"github.com/mcptt/mcptt/internal/lab/choice"
 )
 
 // A file NAME.mcptt is one scenario. A file NAME.tmpl is a template for a
@@ -52,7 +54,7 @@ func FindScenario(name string) (Scenario, error) {
 		}
 		names = append(names, s.Name)
 	}
-	if near := nearest(name, names); near != "" {
+	if near := choice.Nearest(name, names); near != "" {
 		return Scenario{}, fmt.Errorf("unknown scenario %q; did you mean %q? \"mcptt demo --list\" names them all", name, near)
 	}
 	return Scenario{}, fmt.Errorf("unknown scenario %q; \"mcptt demo --list\" names them all", name)

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/mcptt/mcptt/internal/lab/choice"
 )
 
 // maxDuration bounds every duration in a script.
@@ -119,23 +121,12 @@ func cutSwitch(args []string) (on bool, rest []string) {
 
 // choose finds word among the known ones, in any letter case.
 func choose[S ~string](what, word string, known []S) (S, error) {
-	return chooseBy(what, word, known, func(k S) string { return string(k) })
+	return choice.Of(what, word, known)
 }
 
 // chooseBy is choose for things that have names.
 func chooseBy[T any](what, word string, known []T, name func(T) string) (T, error) {
-	var names []string
-	for _, k := range known {
-		if strings.EqualFold(name(k), word) {
-			return k, nil
-		}
-		names = append(names, name(k))
-	}
-	var none T
-	if near := nearest(word, names); near != "" {
-		return none, fmt.Errorf("unknown %s %q; did you mean %q?", what, word, near)
-	}
-	return none, fmt.Errorf("unknown %s %q; use one of: %s", what, word, strings.Join(names, ", "))
+	return choice.By(what, word, known, name)
 }
 
 // onOff reads the single argument "on" or "off".
