@@ -9,6 +9,7 @@
 package participating
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -25,6 +26,9 @@ import (
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/warning"
 )
+
+// MaxLinks bounds the calls and sessions that one user can open. Each has two sockets.
+const MaxLinks = 128
 
 // Core is what the function needs of the SIP core.
 type Core interface {
@@ -130,6 +134,8 @@ func (f *Function) route(user *account.Account, in *sipua.Incoming) *controlling
 		return controlling.Refusal(404, warning.UserUnknown)
 	case publish:
 		return f.publishClaims(user, in)
+	case in.Method == "INVITE" && len(f.served[user].calls)+len(f.served[user].sessions) >= MaxLinks:
+		return controlling.Explained(486, fmt.Sprintf("a user has at most %d calls and sessions; end one first", MaxLinks))
 	case in.Method == "INVITE" && (psi == account.ParticipatingPSI || sessionName(in.URI) != ""):
 		return f.call(user, in)
 	case in.Method == "INVITE" && psi == account.PreestablishedPSI:
