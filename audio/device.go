@@ -20,8 +20,6 @@ const (
 	nameTone = "tone"
 )
 
-const noticeLost = "The %s has stopped working; reconnect it and choose it again, or choose another"
-
 // Options says where a Device's sound comes from and goes to.
 type Options struct {
 	// Input is "default", the name of a sound device or a unique part of it, a
@@ -65,6 +63,7 @@ type Device struct {
 	output   *output    // nil after Close
 
 	close   func() error
+	closing chan struct{}
 	running sync.WaitGroup // the players of all streams
 
 	mu      sync.Mutex
@@ -75,7 +74,7 @@ type Device struct {
 // Open opens an input and an output. If "default" cannot be had it carries on
 // with "none" and adds a notice; any other name that fails is an error.
 func Open(options Options) (*Device, error) {
-	d := &Device{output: new(output)}
+	d := &Device{output: new(output), closing: make(chan struct{})}
 	d.close = sync.OnceValue(d.shutDown)
 	d.recorder.notices, d.recorder.monitor = &d.notices, options.Monitor
 	d.input.source.Store(newInputSource(nameNone))
@@ -119,10 +118,6 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// Notices returns what the user should know about the sound, oldest first, each
-// with its remedy. The list grows when something goes wrong later.
-func (d *Device) Notices() []string { return d.notices.list() }
-
 // Levels returns how loud the sound being sent and the sound being played are,
 // from 0 (silent) to 1, on a logarithmic scale that suits a meter. With
 // no output, speech is decoded only while it is called, so the first call may give 0.
@@ -136,6 +131,7 @@ func (d *Device) Levels() (mic, speaker float64) {
 func (d *Device) Close() error { return d.close() }
 
 func (d *Device) shutDown() error {
+	close(d.closing)
 	d.mu.Lock()
 	d.closed = true
 	d.mu.Unlock()
@@ -174,25 +170,4 @@ func (d *Device) adopt(s *Stream) bool {
 		d.streams = slices.DeleteFunc(slices.Clone(d.streams), func(other *Stream) bool { return other == s })
 	})
 	return true
-}
-
-// noticeBoard collects messages for the user, each once.
-type noticeBoard struct {
-	mu      sync.Mutex
-	notices []string
-}
-
-func (b *noticeBoard) add(format string, args ...any) {
-	notice := fmt.Sprintf(format, args...)
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if !slices.Contains(b.notices, notice) {
-		b.notices = append(b.notices, notice)
-	}
-}
-
-func (b *noticeBoard) list() []string {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return slices.Clone(b.notices)
 }

@@ -52,7 +52,9 @@ func (d *Device) setInput(name string) (err error) {
 	default:
 		src.card, err = sound.Open(name, sound.Input, SampleRate,
 			func(samples []int16) { d.input.capture(src, samples) },
-			func() { d.notices.add(noticeLost, "microphone") })
+			func() {
+				d.lose("microphone", func() bool { return d.input.source.Load() == src }, func() error { return d.setInput(name) })
+			})
 	}
 	if err != nil {
 		return err

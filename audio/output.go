@@ -35,7 +35,7 @@ func (d *Device) setOutput(name string) (err error) {
 		o.file, err = d.createRecording(name)
 	default:
 		o.card, err = sound.Open(name, sound.Output, SampleRate, func(out []int16) { d.fill(o, out) }, func() {
-			d.notices.add(noticeLost, "loudspeaker")
+			d.lose("loudspeaker", func() bool { return d.output == o }, func() error { return d.setOutput(name) })
 			if d.mixer.speaker.CompareAndSwap(o, nil) {
 				d.speakerChanged()
 			}

@@ -92,7 +92,8 @@ func TestInteropCallOutlivesItsSoundCard(t *testing.T) {
 
 	r.Pulse = speechtest.StartPulse(t, "mic", "speaker")
 	r.Setenv(t, "mic", "speaker")
-	check(t, r.alice.SetInput("default"))
-	check(t, r.bob.SetOutput("default"))
+	await("word of their return", func() bool {
+		return strings.Count(strings.Join(append(r.alice.Notices(), r.bob.Notices()...), ""), "works again") == 2
+	})
 	r.wantHeard(t, "mic", "speaker")
 }

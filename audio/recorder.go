@@ -36,7 +36,7 @@ func (s *Stream) Record(path string) error {
 
 func (s *Stream) endRecording() {
 	if err := s.recorder.setFile(nil); err != nil {
-		s.device.notices.add(noticeRecording, err)
+		s.device.notices.tell(noticeRecording, err)
 	}
 }
 
@@ -118,7 +118,7 @@ func (r *recorder) hand(n int) {
 	}
 	if r.file != nil {
 		if err := r.file.Write(r.pending[:n]); err != nil {
-			r.notices.add(noticeRecording, errors.Join(err, r.file.Close()))
+			r.notices.tell(noticeRecording, errors.Join(err, r.file.Close()))
 			r.file = nil
 		}
 	}

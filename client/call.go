@@ -192,7 +192,6 @@ func (k *call) establish() {
 		Stamp: now(), CallInfo: k.CallInfo, Peer: c.nameOrNone(k.peer), PeerID: text.Printable(k.peer),
 		Codec: k.session.format.Codec, Encrypted: k.encrypted(), SetupMS: milliseconds(k.up.Sub(k.began)),
 	})
-	c.tellSound()
 	c.refocus()
 	k.joinFloor()
 	if k.group != nil {
@@ -257,7 +256,6 @@ func (k *call) end(outcome Outcome) {
 		stats := k.session.stream.Stats()
 		e.DurationMS, e.JitterMS = int(time.Since(k.up).Milliseconds()), milliseconds(stats.Jitter)
 		e.Sent, e.Received, e.Lost = stats.Sent, stats.Received, stats.Lost
-		c.tellSound()
 	}
 	c.emit(e)
 	if k.session == nil {

@@ -96,6 +96,7 @@ func (c *Client) becomeReady() {
 		Stamp: now(), Registered: c.cfg.SIP.Register, Transport: c.flow.Transport(),
 		Listen: c.ua.Addr().String(), Codec: c.codecs[0], FloorProtected: c.floorProtected,
 	})
+	c.device.OnNotice(func() { c.loop.Post(c.tellSound) })
 	c.tellSound()
 	if err := c.ring.Check(time.Now()); err != nil && c.cfg.Security.EndToEnd != config.Off {
 		c.notice("calls cannot be encrypted: %v", err)

@@ -143,7 +143,6 @@ func (k *call) startTalking() {
 	if !k.talking {
 		k.talking = true
 		c.emit(TalkStarted{Stamp: now(), Call: k.Call})
-		c.tellSound()
 	}
 }
 
