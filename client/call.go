@@ -251,7 +251,7 @@ func (k *call) end(outcome Outcome) {
 	c.calls = slices.DeleteFunc(c.calls, func(other *call) bool { return other == k })
 	k.enter(ended)
 	outcome.Text = text.Printable(outcome.Text)
-	e := CallEnded{Stamp: now(), Call: k.Call, Peer: k.scope(), Outcome: outcome}
+	e := CallEnded{Stamp: now(), Call: k.Call, Peer: k.scope(), Hidden: k.Hidden, Outcome: outcome}
 	if came {
 		stats := k.session.stream.Stats()
 		e.DurationMS, e.JitterMS = int(time.Since(k.up).Milliseconds()), milliseconds(stats.Jitter)

@@ -92,8 +92,9 @@ type CallUpdated struct {
 // call that the client refused unasked.
 type CallEnded struct {
 	Stamp
-	Call CallID `json:"call"`
-	Peer string `json:"peer"`
+	Call   CallID `json:"call"`
+	Peer   string `json:"peer"`
+	Hidden bool   `json:"hidden"` // as in CallInfo
 	Outcome
 	// Of a call that was established: its length, and its speech packets.
 	DurationMS int     `json:"duration_ms"`
