@@ -55,7 +55,7 @@ func (e *evidence) checkUser(t *testing.T, user string) {
 
 func TestScenarios(t *testing.T) {
 	var running sync.WaitGroup
-	places := make(chan struct{}, sideBySide)
+	places, elements := make(chan struct{}, sideBySide), elementTable()
 	for _, scenario := range Scenarios() {
 		places <- struct{}{}
 		running.Go(func() {
@@ -64,6 +64,7 @@ func TestScenarios(t *testing.T) {
 				s := mustParse(t, scenario.Name, scenario.Source, nil)
 				e := &evidence{sip: map[string][]client.Packet{}}
 				e.log = play(t, s, Options{Tap: e.tap}).Log
+				e.checkElements(t, elements[s.Name])
 				e.checkWire(t, wireClaims()[s.Name])
 				for _, user := range s.Users() {
 					e.checkUser(t, user)
