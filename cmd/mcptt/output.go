@@ -30,18 +30,24 @@ type output struct {
 	captureFlags
 	json          bool
 	junit, report string
+	link          string
 }
 
 func (o *output) addFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&o.json, "json", false, "print each event as a JSON object on one line; verdicts go to standard error")
 	cmd.Flags().StringVar(&o.junit, "junit", "", "write a JUnit XML report to `FILE`")
 	cmd.Flags().StringVar(&o.report, "report", "", "write an HTML report, with ladder diagrams and latencies, to `FILE`")
+	cmd.Flags().StringVar(&o.link, "link", "", "put a bad link between the lab and its users; `OPTIONS` are as in sip,floor,loss=10%,seed=7")
 	o.captureFlags.addFlags(cmd)
 }
 
 // play runs scripts and reports on them. The files named in inputs are safe
 // from being overwritten.
 func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, inputs ...string) error {
+	link, err := o.badLink()
+	if err != nil {
+		return err
+	}
 	junit, err := newReport("--junit", o.junit, inputs)
 	if err != nil {
 		return err
@@ -62,7 +68,7 @@ func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, 
 	ctx, stdout.broken = context.WithCancel(ctx)
 	defer stdout.broken()
 
-	opts := script.Options{Reporter: script.NewText(stdout, cmd.ErrOrStderr()), Trace: page != nil, MediaKeys: packets.keys}
+	opts := script.Options{Link: link, Reporter: script.NewText(stdout, cmd.ErrOrStderr()), Trace: page != nil, MediaKeys: packets.keys}
 	verdicts := io.Writer(stdout)
 	if o.json {
 		verdicts = cmd.ErrOrStderr()
@@ -88,6 +94,18 @@ func (o *output) play(cmd *cobra.Command, scripts []*script.Script, how manner, 
 		return failed(err)
 	}
 	return verdict(results, len(scripts))
+}
+
+// badLink returns nil without --link.
+func (o *output) badLink() (*script.Link, error) {
+	if o.link == "" {
+		return nil, nil
+	}
+	link, err := script.ParseLink(o.link)
+	if err != nil {
+		return nil, fmt.Errorf("--link: %w", err)
+	}
+	return &link, nil
 }
 
 // runScripts returns fewer results than scripts if it is interrupted.
