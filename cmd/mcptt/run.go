@@ -44,7 +44,7 @@ any built-in scenario to start from.`,
 			if err != nil {
 				return err
 			}
-			inputs := append(args, source.path)
+			inputs := append([]string{source.path}, args...)
 			for _, s := range scripts {
 				for _, account := range s.Accounts() {
 					inputs = append(inputs, account.Path)
