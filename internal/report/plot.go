@@ -76,13 +76,13 @@ func latencyPlot(l Latency) plot {
 }
 
 func seriesPlot(s Series) plot {
-	var highest float64
+	highest := 1.0
 	for _, point := range s.Points {
-		highest = max(highest, point.Value)
+		highest = max(highest, min(point.Value, math.MaxInt32)) // so that the axis has an end
 	}
 	end := max(s.Points[len(s.Points)-1].At, time.Second)
-	rise := roundStep(max(highest, 1))
-	top := math.Ceil(max(highest, 1)/rise) * rise
+	rise := roundStep(highest)
+	top := math.Ceil(highest/rise) * rise
 
 	p := plot{Title: strings.TrimSuffix(s.Name+", "+s.Unit, ", ")}
 	for i := 0.0; i*rise < top+rise/2; i++ {
