@@ -35,7 +35,18 @@ const (
 	defaultDNSPort = "53"
 )
 
-var hostName = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,252})$`)
+// isHostName takes lower case only.
+func isHostName(s string) bool {
+	const maxHost = 253
+	return len(s) <= maxHost && isPlain(s) && s[0] != '.' && s[0] != '-'
+}
+
+// isPlain reports whether s is of lower-case letters, digits, "_", "." and "-".
+func isPlain(s string) bool {
+	return s != "" && !strings.ContainsFunc(s, func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < '0' || r > '9') && r != '_' && r != '.' && r != '-'
+	})
+}
 
 func parseProxy(s string) (Proxy, error) {
 	if s == "" {
@@ -79,10 +90,10 @@ func splitAddress(s, defaultPort string) (host string, port uint16, ok bool) {
 		return "", 0, false
 	}
 	if ip, err := netip.ParseAddr(host); err == nil {
-		return host, uint16(n), ip.Zone() == "" || hostName.MatchString(ip.Zone())
+		return host, uint16(n), ip.Zone() == "" || isHostName(ip.Zone())
 	}
 	mistypedIP := strings.Trim(host, "0123456789.") == ""
-	return host, uint16(n), host == "" || hostName.MatchString(host) && !mistypedIP
+	return host, uint16(n), host == "" || isHostName(host) && !mistypedIP
 }
 
 func parseListen(s string) (string, error) {
@@ -110,7 +121,7 @@ func parseDNSServer(s string) (string, error) {
 
 func parseHost(s string) (string, error) {
 	s = strings.ToLower(s)
-	if _, err := netip.ParseAddr(s); err != nil && s != "" && !hostName.MatchString(s) || strings.Contains(s, "%") {
+	if _, err := netip.ParseAddr(s); err != nil && s != "" && !isHostName(s) || strings.Contains(s, "%") {
 		return "", fmt.Errorf(`%s is not a host name; write it like "ims.example.org"`, quote(s))
 	}
 	return s, nil
@@ -149,6 +160,11 @@ const maxURI = 255
 func canonicalURI(s string) (uri string, hasUser, ok bool) {
 	if len(s) > maxURI {
 		return "", false, false
+	}
+	// A large group has hundreds of IDs, and most need no regular expression.
+	bare := strings.TrimPrefix(s, "sip:")
+	if user, host, _ := strings.Cut(bare, "@"); isPlain(user) && isPlain(host) {
+		return "sip:" + bare, true, true
 	}
 	if m := telURI.FindStringSubmatch(s); m != nil {
 		return "tel:" + m[1], true, true

@@ -43,7 +43,7 @@ func Parse(path, document string, overrides ...Override) (*Config, error) {
 		return nil, fault(path+":"+strconv.Itoa(line), err)
 	}
 	for _, o := range overrides {
-		if err := c.apply(tomlfile.Entry{Key: o.Key, Items: []string{o.Value}}, ""); err != nil {
+		if err := c.apply(c.settings(), tomlfile.Entry{Key: o.Key, Items: []string{o.Value}}, ""); err != nil {
 			return nil, fault(o.Source, err)
 		}
 		sources[strings.ToLower(o.Key)] = o.Source
@@ -69,7 +69,7 @@ func (c *Config) decode(document, path string, sources map[string]string) (line 
 	if err != nil {
 		return 1, err
 	}
-	lines := map[string]int{}
+	settings, lines := c.settings(), map[string]int{}
 	// Keys outside tables come first in TOML, so a newer version is reported
 	// before any key that it brought.
 	for _, entry := range entries {
@@ -79,7 +79,7 @@ func (c *Config) decode(document, path string, sources map[string]string) (line 
 			return entry.Line, fmt.Errorf("%s is already set on line %d; remove one of the two", key, first)
 		}
 		lines[name], sources[key] = entry.Line, path+":"+strconv.Itoa(entry.Line)
-		if err := c.apply(entry, dir); err != nil {
+		if err := c.apply(settings, entry, dir); err != nil {
 			return entry.Line, err
 		}
 	}
@@ -87,11 +87,11 @@ func (c *Config) decode(document, path string, sources map[string]string) (line 
 	return 0, nil
 }
 
-func (c *Config) apply(entry tomlfile.Entry, dir string) error {
+func (c *Config) apply(settings []setting, entry tomlfile.Entry, dir string) error {
 	if strings.EqualFold(entry.Key, "version") {
 		return checkVersion(strings.Join(entry.Items, ","))
 	}
-	s, err := c.setting(entry.Key, dir)
+	s, err := c.setting(settings, entry.Key, dir)
 	if err != nil {
 		return err
 	}

@@ -131,10 +131,9 @@ func (c *Config) settings() []setting {
 
 const maxCalls = 1000
 
-// setting finds a key, written in any letter case. The file of a secret is
-// relative to dir.
-func (c *Config) setting(key, dir string) (setting, error) {
-	settings := c.settings()
+// setting finds a key among c's settings, written in any letter case. The file of
+// a secret is relative to dir.
+func (c *Config) setting(settings []setting, key, dir string) (setting, error) {
 	for _, s := range settings {
 		if strings.EqualFold(s.key, key) {
 			return s, nil
@@ -149,7 +148,7 @@ func (c *Config) setting(key, dir string) (setting, error) {
 // a list are separated by commas. Defaults that derive from the setting follow
 // it. After an error nothing has changed.
 func (c *Config) Set(key, value string) error {
-	s, err := c.setting(key, "")
+	s, err := c.setting(c.settings(), key, "")
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os"
+	"runtime/debug"
 
 	"golang.org/x/term"
 
@@ -19,6 +20,10 @@ func onTerminal() bool {
 
 // show runs the softphone's screen.
 func show(ctx context.Context, opts ui.Options) error {
+	// The softphone keeps under 2 MB, but by default Go lets garbage gather to 4.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
 	err := ui.Run(ctx, opts)
 	if _, ok := errors.AsType[*ui.StartError](err); ok {
 		return failed(err)

@@ -51,27 +51,39 @@ type element[T any] interface {
 	over(old T) T
 }
 
-// merge returns a new list, with the changes made.
+// merge returns a new list, with the changes made. It indexes only the changes,
+// which are few beside a large roster. old is the result of an earlier merge.
 func merge[T element[T]](old, changes []T) []T {
-	var order []string
-	byKey, ordered := map[string]T{}, map[string]bool{}
-	for _, e := range slices.Concat(old, changes) {
-		key, state := e.identify()
-		if state != Partial {
-			delete(byKey, key)
-		}
-		if state != Deleted {
-			byKey[key] = e.over(byKey[key])
-		}
-		if !ordered[key] {
-			order, ordered[key] = append(order, key), true
-		}
+	pending := map[string][]T{}
+	for _, e := range changes {
+		key, _ := e.identify()
+		pending[key] = append(pending[key], e)
 	}
-	var merged []T
-	for _, key := range order {
-		if e, ok := byKey[key]; ok {
+	merged := slices.Grow([]T(nil), len(old))
+	settle := func(key string, e T, present bool) {
+		for _, change := range pending[key] {
+			_, state := change.identify()
+			if state != Partial {
+				e = *new(T)
+			}
+			if present = state != Deleted; present {
+				e = change.over(e)
+			}
+		}
+		if delete(pending, key); present {
 			merged = append(merged, e)
 		}
+	}
+	for _, e := range old {
+		key, _ := e.identify()
+		settle(key, e, true)
+	}
+	for _, e := range changes {
+		key, _ := e.identify()
+		settle(key, *new(T), false)
+	}
+	if len(merged) == 0 {
+		return nil
 	}
 	return merged
 }
