@@ -115,6 +115,8 @@ func (k *call) noteFailure(outcome Outcome) {
 	if !k.outgoing || outcome.Reason == Cancelled {
 		return
 	}
+	// The user takes any other failure for the end, and expects no open microphone after it.
+	k.errand.unbidden = k.errand.unbidden || outcome.Reason != Forwarded
 	c.lastFailed = k
 	c.loop.After(c.cfg.SIP.Timeout, func() {
 		if c.lastFailed == k {
