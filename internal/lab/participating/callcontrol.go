@@ -18,8 +18,11 @@ const (
 // (TS 24.380 9.3). An Acknowledgement does not say what it answers, so one
 // message is out at a time.
 type callControl struct {
-	loop  *sipua.Loop
-	send  func(floor.Message)
+	loop *sipua.Loop
+	send func(floor.Message)
+	// deaf is told of a Disconnect that was never acknowledged. The client may
+	// believe that it is still in the call, and only SIP can now tell it otherwise.
+	deaf  func()
 	queue []controlMessage // the first is out
 	timer *sipua.Timer
 }
@@ -37,7 +40,13 @@ func (c *callControl) connect(m floor.Message, done func(reason floor.Reason, ac
 	}
 }
 
-func (c *callControl) disconnect(m floor.Message) { c.connect(m, func(floor.Reason, bool) {}) }
+func (c *callControl) disconnect(m floor.Message) {
+	c.connect(m, func(_ floor.Reason, acknowledged bool) {
+		if !acknowledged {
+			c.deaf()
+		}
+	})
+}
 
 // abandonConnect withdraws the Connect of a call that has ended. As that call
 // was the session's latest, its Connect is last in the queue.

@@ -35,7 +35,7 @@ func (f *Function) preestablish(user *account.Account, in *sipua.Incoming) *cont
 		return refusal
 	}
 	s.identity = s.uri("session-" + sipua.NewToken())
-	s.control = callControl{loop: f.Loop, send: s.port.Send}
+	s.control = callControl{loop: f.Loop, send: s.port.Send, deaf: func() { s.close(*controlling.Refusal(480)) }}
 	s.learn(offer)
 	response := asserted(account.URI(account.PreestablishedPSI)).With("Contact", focus(s.identity)).
 		WithBody(s.stamp(s.answer(agreed)).Part())
