@@ -18,7 +18,7 @@ import (
 
 const (
 	// maxUsers keeps a NOTIFY within a datagram. The rest follow as changes.
-	maxUsers = 200
+	maxUsers = 100
 	// Changes are gathered for pause, plus pauseEach for each subscriber, which
 	// bounds the rate of NOTIFYs however large the call is.
 	pause     = 10 * time.Millisecond
