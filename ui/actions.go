@@ -18,14 +18,23 @@ func (m *model) openActions() {
 	m.openMenu(&menu{title: "Actions", items: m.actions, beside: true})
 }
 
-// actions starts with what is urgent, then what is at the cursor, then the call in view.
+// actions starts with what is urgent, and a call that rings or is private. Then
+// come what is at the cursor, and a group call in view.
 func (m *model) actions() (items []item) {
 	for _, a := range slices.Backward(m.alerts) {
 		items = append(items, m.section("Alert from "+a.From+" on "+a.Group,
 			m.asking(alertSubject(a)),
 			choice("Hide it on this screen", "", func() { m.dropAlert(a.Group, a.From) }))...)
 	}
-	inView := m.calls.inView()
+	inView := m.calls.active()
+	if c := m.calls.ringing(); c != nil && c.Group == "" {
+		items = append(items, m.callSection(c)...)
+	} else if inView == nil {
+		inView = c
+	}
+	if inView != nil && inView.Group == "" {
+		items, inView = append(items, m.callSection(inView)...), nil
+	}
 	if g := m.directory.chosenGroup(); g != nil {
 		own := m.groupActions(g)
 		if c := m.calls.ofGroup(g.Name); c != nil {
@@ -38,9 +47,13 @@ func (m *model) actions() (items []item) {
 		items = append(items, m.section(strings.Join(targets, ", "), m.contactActions(targets)...)...)
 	}
 	if inView != nil {
-		items = append(items, m.section(fmt.Sprintf("Call %d, with %s", inView.Call, inView.whom()), m.callActions(inView)...)...)
+		items = append(items, m.callSection(inView)...)
 	}
-	return append(items, m.section("Everything else", m.generalActions()...)...)
+	return slices.Concat(items, m.section("Services", m.serviceActions()...), m.section("Everything else", m.generalActions()...))
+}
+
+func (m *model) callSection(c *call) []item {
+	return m.section(fmt.Sprintf("Call %d, with %s", c.Call, c.whom()), m.callActions(c)...)
 }
 
 // asking makes the item of something that takes a second key.
@@ -78,9 +91,17 @@ func (m *model) contactActions(targets []string) []item {
 			calling("Call, and ask for a manual answer", client.CallRequest{Commencement: client.Manual}),
 			calling("Call, and force an automatic answer", client.CallRequest{Commencement: client.ForceAuto}))
 	}
-	items = append(items, calling("Call without floor control", client.CallRequest{NoFloor: true}), m.asking(m.contactSubject()))
+	items = append(items, calling("Call without floor control", client.CallRequest{NoFloor: true}),
+		m.typing("Call with a priority", "call "+strings.Join(quoteAll(targets), " ")+" --priority="), m.asking(m.contactSubject()))
 	if len(targets) == 1 {
-		items = append(items, item{label: "Remove from the contacts", do: func() tea.Cmd { return m.removeContact(targets[0]) }})
+		user := targets[0]
+		items = slices.Concat(items, m.callBackActions(user), []item{
+			m.submenu("Ambient listening", "", func() []item { return m.ambientItems(user) }),
+			m.submenu("Remote control", "", func() []item { return m.remoteItems(user) }),
+			m.submenu("Forward your calls to this user", scenario.Flag(m.services.forwardTo == user, "on"),
+				func() []item { return m.forwardingRules(party{name: user}) }),
+			{label: "Remove from the contacts", do: func() tea.Cmd { return m.removeContact(user) }},
+		})
 	}
 	return items
 }
@@ -99,9 +120,16 @@ func (m *model) groupActions(g *group) (items []item) {
 	calling(outside && !g.Chat && g.left, "Rejoin the call that you left", client.GroupRequest{Rejoin: true})
 	// Only its document or a call tells what kind a group is.
 	calling(outside && !g.Chat && !g.left && g.DisplayName == "", "Join it as a chat group", client.GroupRequest{Chat: true})
+	if outside {
+		items = append(items, m.typing("Call with a priority", "group "+scenario.Quote(g.Name)+" --priority="),
+			m.typing("Call it as a temporary group, from yours", "group "+scenario.Quote(g.Name)+" --associated="))
+	}
 	for _, s := range m.groupSubjects(g) {
 		items = append(items, m.asking(s))
 	}
+	items = append(items,
+		m.submenu("Remote control", "", func() []item { return m.groupRemoteItems(g.Name) }),
+		m.submenu("Bind a functional alias", "", func() []item { return m.bindingItems(g.Name) }))
 	if !g.Selected {
 		items = append(items, choice("Select", "", func() { m.did(m.phone.SelectGroup(g.Name), 0, "select", scenario.Quote(g.Name)) }))
 	}
@@ -113,6 +141,10 @@ func (m *model) groupActions(g *group) (items []item) {
 
 func (m *model) callActions(c *call) (items []item) {
 	inView := c == m.calls.inView()
+	if c == m.calls.ringing() {
+		items = append(items, m.byKey("Answer", "a"), m.byKey("Reject", "r"))
+	}
+	items = append(items, m.handOverActions(c)...)
 	if c.phase == connected {
 		if !inView {
 			items = append(items, choice("Talk in this call", "", func() { m.selectCall(c) }))

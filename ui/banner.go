@@ -20,8 +20,8 @@ func (m *model) alarm() tea.Cmd {
 	}
 }
 
-// banner returns a line for the gravest emergency or imminent peril, and one for
-// the latest of the other users' alerts.
+// banner returns a line for the gravest emergency or imminent peril, one for the
+// latest of the other users' alerts, and one for what others are permitted.
 func (m *model) banner() (lines []string) {
 	t := m.theme
 	band := func(marks, text string) string {
@@ -35,6 +35,9 @@ func (m *model) banner() (lines []string) {
 	if n := len(m.alerts); n > 0 {
 		more := scenario.Flag(n > 1, fmt.Sprintf(" (1 of %d)", n))
 		lines = append(lines, t.badBadge.Render(band("!!", "ALERT"+more+" from "+describeAlert(m.alerts[n-1]))))
+	}
+	if text := m.permits(); text != "" {
+		lines = append(lines, draw.Spread(" "+t.strong.Render(text), scenario.Flag(m.width >= fullWidth, t.dim.Render("[services] ")), m.width))
 	}
 	return lines
 }

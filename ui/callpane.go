@@ -57,6 +57,8 @@ func callTitle(c *call) string {
 		title = "Group call · " + c.Group
 	case c.Type == client.FirstToAnswer:
 		title = "First to answer"
+	case c.Ambient != "":
+		title = "Ambient listening"
 	}
 	if c.Preestablished {
 		title += " · pre-established"
@@ -83,8 +85,8 @@ func (m *model) idlePane(width int) draw.Box {
 		}
 		box.Lines = slices.Concat([]string{headline(style, verdict, text)}, draw.Wrap(outcomeWords(c.outcome), width), []string{""})
 	}
-	box.Lines = append(box.Lines, m.nextStep(width)...)
-	if m.calls.last == nil {
+	box.Lines = slices.Concat(box.Lines, m.callBackLines(), m.nextStep(width))
+	if m.calls.last == nil && m.ready != nil && m.outage == nil {
 		box.Lines = slices.Concat(box.Lines, []string{""}, draw.Wrap(m.hint, width))
 	}
 	return box
@@ -95,10 +97,12 @@ func (m *model) nextStep(width int) []string {
 	t := m.theme
 	chosen, g := m.directory.chosen(), m.directory.chosenGroup()
 	switch {
+	case m.outage != nil:
+		return m.outageLines(width)
 	case m.watching:
 		return []string{t.dim.Render("A scenario gives the commands; you watch.")}
 	case m.ready == nil:
-		return []string{t.dim.Render("Waiting for the server…")}
+		return m.startLines()
 	case len(chosen) == 0 && g == nil:
 		return draw.Wrap("Type :call NAME, or :contact add NAME.", width)
 	}
@@ -135,7 +139,7 @@ func (m *model) callingLines(c *call, width int) []string {
 	}
 	lead := headline(t.busyBadge, badge, "")
 	lines := draw.Hang(lead, paint(t.strong, atMost(3, draw.Wrap(c.whom(), width-draw.Width(lead)))))
-	lines = append(lines, "", progress)
+	lines = append(lines, particulars(c), progress)
 	if len(c.targets) > 1 {
 		lines = append(lines, t.dim.Render("The first to answer gets the call."))
 	}
@@ -151,11 +155,16 @@ func (m *model) incomingLines(c *call, width int) []string {
 	if c.phase == answering {
 		badge = "ANSWERING"
 	}
-	lines := []string{headline(t.busyBadge, badge, "from "+t.strong.Render(cmp.Or(c.peer, c.whom())))}
+	lines := []string{headline(t.busyBadge, badge, "from "+t.strong.Render(goingBy(cmp.Or(c.peer, c.whom()), c.incoming.Alias)))}
+	lines = append(lines, atMost(2, draw.Wrap(particulars(c), width))...)
 	if c.Type == client.FirstToAnswer {
 		lines = append(lines, "Others may be ringing: the first to answer gets it.")
 	}
-	if !c.Floor {
+	switch {
+	case c.Floor:
+	case c.Group != "" || c.incoming.Forced && c.phase == answering && !m.config.Services.OpenMicrophone:
+		lines = append(lines, "No floor control: the call starts muted.")
+	default:
 		lines = append(lines, "No floor control: your microphone will be open.")
 	}
 	lines = append(lines, m.locationLines(c, width)...)
@@ -181,7 +190,7 @@ func (m *model) connectedLines(c *call, width int) []string {
 		atMost(2, draw.Wrap(howAnswered(c), width)),
 		[]string{m.encryptionLine(c)},
 		m.locationLines(c, width),
-		[]string{""},
+		[]string{particulars(c)},
 		m.floorLines(c, width),
 		[]string{m.meterLine(width), m.qualityLine(c, width)},
 	)

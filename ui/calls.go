@@ -21,6 +21,9 @@ const (
 	ended
 )
 
+// listening is our part in an ambient listening call, unless we are the one heard.
+const listening = "listening"
+
 // call is what the events have told of one call.
 type call struct {
 	client.CallInfo
@@ -42,6 +45,10 @@ type call struct {
 	refusal string       // why the floor was last denied or revoked
 	pressed bool         // the floor is asked for or held, or the microphone open
 	hearing string       // whose speech is playing
+
+	spoke   bool // the microphone has been open
+	holding bool // we have put it on hold
+	held    bool // the peer has
 
 	users     []string // in a group call
 	recording string   // the file
@@ -67,6 +74,8 @@ func (c *call) activity() string {
 	switch talker := cmp.Or(c.talker, c.hearing); {
 	case c.phase != connected:
 		return "not connected yet"
+	case c.holding || c.held:
+		return "on hold"
 	case granted:
 		return "you are talking"
 	case talker != "":

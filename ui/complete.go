@@ -68,6 +68,10 @@ func (m *model) candidates(before []string, begun string) []string {
 	}
 	for _, word := range strings.FieldsFunc(m.usage(before[0]), func(r rune) bool { return strings.ContainsRune(" []|…", r) }) {
 		switch {
+		case word == "ALIAS", word == "TARGET" && slices.Contains(before, "--alias"):
+			for _, a := range m.services.aliases {
+				words = append(words, a.Name)
+			}
 		case word == "TARGET", word == "USER":
 			words = append(words, m.directory.names...)
 		case word == "GROUP":

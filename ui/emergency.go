@@ -42,6 +42,9 @@ type subject struct {
 // emergencySubject returns what the emergency key would do.
 func (m *model) emergencySubject() subject {
 	c, g := m.calls.active(), m.directory.chosenGroup()
+	if c != nil && c.Ambient != "" { // it cannot become an emergency call
+		c = nil
+	}
 	switch {
 	case c != nil && c.phase != connected:
 		return subject{action: waitForCall}
@@ -63,6 +66,7 @@ func (m *model) contactSubject() subject {
 func (m *model) callSubjects(c *call) []subject {
 	var actions []emergencyAction
 	switch {
+	case c.Ambient != "":
 	case c.Emergency && c.Group != "" && !m.states.active("MEGC", c.Group): // another user's
 		actions = []emergencyAction{upgradeCall, cancelEmergency}
 	case c.Emergency:

@@ -42,8 +42,11 @@ func inertAll(texts []string) []string {
 
 // onEvent notes what the client has told.
 func (m *model) onEvent(e client.Event) tea.Cmd {
-	m.deeds.Saw(e)
+	if m.deeds.Saw(e); m.hidden.hides(e) {
+		return nil
+	}
 	m.onClientEvent(e)
+	m.onServiceEvent(e)
 	m.onMediaEvent(e)
 	cmd := tea.Batch(m.onCallEvent(e), m.onGroupEvent(e))
 	m.checkQuestion()
@@ -52,25 +55,26 @@ func (m *model) onEvent(e client.Event) tea.Cmd {
 
 func (m *model) onClientEvent(e client.Event) {
 	switch e := e.(type) {
+	case client.StepDone:
+		m.steps = append(m.steps, e)
+		m.note(e.Time, stepWords(e))
 	case client.Ready:
 		m.ready = &e
 		m.directory.learn(m.phone.Groups()) // start-up may have fetched documents
 	case client.Settings:
 		m.answerMode = config.AnswerMode(e.AnswerMode)
 	case client.Registration:
-		m.lost = !e.Registered
-		if m.lost {
-			m.tell(e.Time, failure, "registration lost: "+e.Text)
-		} else {
-			m.messages.dismiss(failure)
-			m.note(e.Time, "registered again")
-		}
+		m.onRegistration(e)
 	case client.Notice:
 		m.tell(e.Time, notice, e.Text)
 	case client.Error:
 		m.tell(e.Time, failure, e.Text)
 	case client.State:
 		m.states.add(e)
+		if ofCallBack(e) {
+			m.note(e.Time, describeState(e))
+			break
+		}
 		m.log.add(entry{e.Time, stateChange, describeState(e)})
 		m.trace.Add(ladder.Note(e.Time, describeState(e), true))
 	case client.SessionEstablished:
@@ -203,11 +207,12 @@ func (m *model) onMediaEvent(e client.Event) {
 		c.floor, c.pressed = nil, false
 	case client.FloorTaken:
 		c := m.calls.find(e.Call)
-		c.setTalker(cmp.Or(e.By, scenario.Flag(c.Group != "", "somebody"), c.whom()))
+		c.setTalker(goingBy(cmp.Or(e.By, scenario.Flag(c.Group != "", "somebody"), c.whom()), e.Alias))
 	case client.FloorIdle:
 		m.calls.find(e.Call).setTalker("")
 	case client.TalkStarted:
-		m.calls.find(e.Call).pressed = true
+		c := m.calls.find(e.Call)
+		c.pressed, c.spoke = true, true
 	case client.TalkStopped:
 		c := m.calls.find(e.Call)
 		c.floor, c.pressed = nil, false

@@ -6,10 +6,15 @@ import (
 
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/ui/internal/draw"
+	"github.com/mcptt/mcptt/ui/internal/scenario"
 )
 
 // floorLines says who may talk and, if the user was refused, why.
 func (m *model) floorLines(c *call, width int) []string {
+	if !c.Floor && !c.spoke && !c.pressed && c.Ambient == "" && !c.holding {
+		how := scenario.Flag(!m.watching, ": "+m.hintText(hint{"space", "unmutes"}))
+		return []string{m.floorLine(c), "This call started muted" + how}
+	}
 	return append([]string{m.floorLine(c)}, paint(m.theme.bad, atMost(2, draw.Wrap(c.refusal, width)))...)
 }
 
@@ -20,6 +25,20 @@ func (m *model) floorLine(c *call) string {
 			return ""
 		}
 		return brief(name) + " is talking"
+	}
+	switch {
+	case c.holding:
+		return headline(t.badge, "ON HOLD", "by you"+scenario.Flag(!m.watching, " · "+m.hintText(hint{".", "takes it off hold"})))
+	case c.held && !c.pressed:
+		return headline(t.badge, "ON HOLD", "by "+brief(c.whom()))
+	case c.held:
+		return headline(t.badge, "ON HOLD", "by "+brief(c.whom())+" · your microphone is open")
+	case c.Ambient == listening:
+		return headline(t.busyBadge, "LISTENING", t.dim.Render("your microphone is closed"))
+	case c.Ambient != "" && c.pressed && !m.muted:
+		return headline(t.goodBadge, "MICROPHONE OPEN", "until the call ends")
+	case c.Ambient != "":
+		return headline(t.badge, "MICROPHONE MUTED", "")
 	}
 	if !c.Floor {
 		if c.pressed && !m.muted {

@@ -98,7 +98,7 @@ func (m *model) dropAlert(group, from string) {
 }
 
 func describeAlert(a client.Alert) string {
-	return dotted(brief(a.From), brief(a.Group), a.Location, a.Organization)
+	return dotted(goingBy(brief(a.From), brief(a.Alias)), brief(a.Group), a.Location, a.Organization)
 }
 
 func (g *group) standing() string {
@@ -191,7 +191,7 @@ func (m *model) groupsLines(width int) (lines []string) {
 func (m *model) alertLines(group string, width int) (lines []string) {
 	for _, a := range slices.Backward(m.alerts) {
 		if a.Group == group {
-			lines = append(lines, draw.Wrap(dotted("Alert from "+a.From, a.Location, a.Organization), width)...)
+			lines = append(lines, draw.Wrap(dotted("Alert from "+goingBy(a.From, a.Alias), a.Location, a.Organization), width)...)
 		}
 	}
 	return paint(m.theme.bad, lines)

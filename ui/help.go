@@ -58,7 +58,7 @@ func (m *model) keyHelp(width int) (lines []string) {
 			hint{"a", "answer"}, hint{"r", "reject"},
 			hint{"h", "hang up, cancel or leave"}, hint{"tab", "talk in another call"},
 			hint{"e", "emergency. It asks first: y confirms, ! confirms with the alert"},
-			hint{". →", "all other actions on the contact, the group and the call"},
+			hint{". →", "other actions: hold, transfer, call-back, aliases and the rest"},
 			hint{"m", "mute"}, hint{"+ -", "volume"},
 			hint{"w", "record to a WAV file"}, hint{"p", "pre-established session"},
 			hint{":", "type a command; tab completes, ↑ recalls"},

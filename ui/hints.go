@@ -103,6 +103,9 @@ func (m *model) pageHints() (first, last []hint) {
 	switch m.page {
 	case menuPage:
 		first = []hint{{"↑↓", "choose"}, {"enter", cmp.Or(m.menu.enter, "do it")}}
+		if m.menu.back != nil {
+			last = []hint{{"esc", "back"}, {"q", "close"}}
+		}
 	case readerPage:
 		first, last = []hint{{"↑↓", "scroll"}, {"←→", "previous, next"}, {"v", "raw or explained"}}, []hint{{"esc", "back"}}
 	case tracePage:
@@ -121,7 +124,7 @@ func callHints(c *call) []hint {
 	switch {
 	case c.phase == calling:
 		return []hint{{"h", "cancel"}}
-	case c.phase == answering:
+	case c.phase == answering, c.Ambient != "", c.holding:
 		return []hint{{"h", "hang up"}}
 	case !c.Floor && c.pressed:
 		talk.does = "mute"

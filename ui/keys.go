@@ -170,15 +170,20 @@ func (m *model) place(r client.CallRequest) {
 		m.done(errors.New("nobody to call: type :contact add NAME, or :call NAME"))
 		return
 	}
-	words := []string{"call"}
-	for _, target := range r.Targets {
-		words = append(words, scenario.Quote(target))
-	}
+	words := append([]string{"call"}, quoteAll(r.Targets)...)
 	words = append(words, scenario.Flag(r.Commencement != "", "--"+string(r.Commencement)), scenario.Flag(r.NoFloor, "--no-floor"),
-		scenario.Flag(r.Emergency, "--emergency"), scenario.Flag(r.Alert, "--alert"))
+		scenario.Flag(r.Emergency, "--emergency"), scenario.Flag(r.Alert, "--alert"),
+		scenario.Flag(r.ToAlias, "--alias"), scenario.Flag(r.FirstToAnswer, "--first-to-answer"), scenario.Flag(r.Announce, "--announce"))
 	if _, err := m.phone.Call(r); m.did(err, 0, words...) {
 		m.directory.marked = nil
 	}
+}
+
+func quoteAll(names []string) (words []string) {
+	for _, name := range names {
+		words = append(words, scenario.Quote(name))
+	}
+	return words
 }
 
 func (m *model) toggleSession() {

@@ -61,7 +61,11 @@ func (mem memory) keep(user string, events <-chan client.Event, tell func(recall
 	}
 	tell(recalled{history.Of(user, list), names, trouble})
 	tracker := history.NewTracker(user)
+	var hidden hiddenCalls
 	for e := range events {
+		if hidden.hides(e) {
+			continue
+		}
 		c := tracker.See(e)
 		if c == nil {
 			continue

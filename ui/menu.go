@@ -28,6 +28,7 @@ type item struct {
 	about string // shown below while it is chosen
 	do    func() tea.Cmd
 	stays bool // the menu stays open
+	opens bool // another menu
 }
 
 // choice makes an item of an action that has no command for Bubble Tea.
@@ -47,6 +48,13 @@ func (m *model) section(title string, items ...item) []item {
 		items[i].id = title + "\n" + items[i].label
 	}
 	return slices.Concat([]item{{label: m.theme.strong.Render(title)}}, items, []item{{}})
+}
+
+// submenu makes an item that opens a menu of its own, from which Esc leads back.
+func (m *model) submenu(label, note string, items func() []item) item {
+	it := choice(label, note, func() { m.openMenu(&menu{title: label, items: items, beside: true, back: m.menu}) })
+	it.opens = true
+	return it
 }
 
 func (m *model) openMenu(mn *menu) {
@@ -77,17 +85,17 @@ func (m *model) onMenuKey(key string) (tea.Cmd, bool) {
 		return nil, true
 	}
 	switch {
-	case key == "enter":
+	case key == "enter", key == "right":
 		items := mn.items()
 		at := mn.cursor(items)
-		if at < 0 {
+		if at < 0 || key == "right" && !items[at].opens {
 			return nil, true
 		}
 		if !items[at].stays {
 			m.page = noPage
 		}
 		return items[at].do(), true
-	case key == "esc" && mn.back != nil:
+	case (key == "esc" || key == "left") && mn.back != nil:
 		m.openMenu(mn.back)
 		return nil, true
 	}
@@ -124,7 +132,11 @@ func (m *model) menuPane(top, height int) []string {
 		case it.do == nil:
 			lead = ""
 		}
-		box.Lines[i] = draw.Spread(lead+it.label, draw.Cut(it.note, width/2), min(width, widest))
+		note := draw.Cut(it.note, width/2)
+		if it.opens {
+			note += t.dim.Render(" →")
+		}
+		box.Lines[i] = draw.Spread(lead+it.label, note, min(width, widest))
 	}
 	if at >= 0 && items[at].about != "" {
 		box.Lines = slices.Concat(box.Lines, []string{""}, atMost(aboutLines, draw.Wrap(items[at].about, width)))

@@ -37,6 +37,20 @@ type phone interface {
 	SetImminentPeril(id client.CallID, on bool) error
 	EndGroupPriority(group string, imminentPeril bool) error
 	Alert(client.AlertRequest) error
+	RequestCallBack(user string, urgency client.Urgency) error
+	CancelCallBack(user string) error
+	CallBacks() []client.CallBack
+	SelectGroupFor(user, group string) error
+	RemoteCall(client.RemoteCallRequest) error
+	Hold(id client.CallID, on bool) error
+	Transfer(id client.CallID, target string, toAlias bool) error
+	Forward(id client.CallID, target string, toAlias bool) error
+	SetForwarding(client.Forwarding) error
+	Aliases() []client.Alias
+	ActivateAlias(name string, takeOver bool) error
+	DeactivateAlias(name string) error
+	SpeakAs(name string) error
+	BindAlias(name string, groups []string, on bool) error
 	SetAnswerMode(config.AnswerMode) error
 	SetMuted(bool)
 	SetVolume(float64) error
@@ -106,20 +120,24 @@ type model struct {
 
 	// What the client has told.
 	attached
-	name         string // the user's
-	closed       bool
-	over         bool // what is being watched
-	caption      string
-	ready        *client.Ready // nil while it starts
-	lost         bool          // the registration
-	session      sessionState
-	calls        calls
-	states       states
-	mic, speaker float64
-	alerts       []client.Alert // the other users', on groups
-	trace        tracer
-	log          logbook
-	messages     messages
+	name          string // the user's
+	closed        bool
+	over          bool // what is being watched
+	caption       string
+	ready         *client.Ready        // nil while it starts
+	steps         []client.StepDone    // of start-up
+	outage        *client.Registration // nil unless the registration is lost
+	session       sessionState
+	calls         calls
+	states        states
+	mic, speaker  float64
+	alerts        []client.Alert // the other users', on groups
+	services      services
+	hidden        hiddenCalls
+	hiddenDialogs []string // their Call-IDs
+	trace         tracer
+	log           logbook
+	messages      messages
 
 	// What the user is doing.
 	settings
@@ -131,6 +149,7 @@ type model struct {
 	figuresOf *call     // nil for the call in view
 	scroll    int       // the page's first line in view
 	question  *question // waits for its second key
+	remote    remoteOptions
 	talkKey   talkKey
 	mouse     mouse
 	leaving   bool

@@ -34,6 +34,8 @@ type rig struct {
 	refusal  error // of every command
 	bells    int
 	groups   []client.Group
+	pending  []client.CallBack
+	aliases  []client.Alias
 	parties  *trace.Ladder
 	packets  uint64
 	samples  int
@@ -166,7 +168,8 @@ func (r *rig) note(format string, args ...any) error {
 }
 
 func (r *rig) Call(c client.CallRequest) (client.CallID, error) {
-	return 1, r.note("call %v emergency=%v alert=%v", c.Targets, c.Emergency, c.Alert)
+	extra := strings.TrimPrefix(fields(client.CallRequest{ToAlias: c.ToAlias, FirstToAnswer: c.FirstToAnswer, Announce: c.Announce, Ambient: c.Ambient}), "Targets:[]")
+	return 1, r.note("call %v emergency=%v alert=%v%s", c.Targets, c.Emergency, c.Alert, extra)
 }
 func (r *rig) Answer(id client.CallID) error                { return r.note("answer %d", id) }
 func (r *rig) Reject(id client.CallID) error                { return r.note("reject %d", id) }
@@ -205,6 +208,31 @@ func (r *rig) CallGroup(g client.GroupRequest) (client.CallID, error) {
 	return 1, r.note("group %s", fields(g))
 }
 
+func (r *rig) CallBacks() []client.CallBack                { return r.pending }
+func (r *rig) Aliases() []client.Alias                     { return r.aliases }
+func (r *rig) CancelCallBack(user string) error            { return r.note("cancel call-back %s", user) }
+func (r *rig) SelectGroupFor(user, name string) error      { return r.note("select %s for %s", name, user) }
+func (r *rig) RemoteCall(c client.RemoteCallRequest) error { return r.note("remote %s", fields(c)) }
+func (r *rig) Hold(id client.CallID, on bool) error        { return r.note("hold %d %v", id, on) }
+func (r *rig) SetForwarding(f client.Forwarding) error     { return r.note("forwarding %s", fields(f)) }
+func (r *rig) DeactivateAlias(name string) error           { return r.note("deactivate %s", name) }
+func (r *rig) SpeakAs(name string) error                   { return r.note("speak as %q", name) }
+func (r *rig) RequestCallBack(user string, u client.Urgency) error {
+	return r.note("call-back %s %s", user, u)
+}
+func (r *rig) Transfer(id client.CallID, to string, alias bool) error {
+	return r.note("transfer %d %s alias=%v", id, to, alias)
+}
+func (r *rig) Forward(id client.CallID, to string, alias bool) error {
+	return r.note("forward %d %s alias=%v", id, to, alias)
+}
+func (r *rig) ActivateAlias(name string, takeOver bool) error {
+	return r.note("activate %s take-over=%v", name, takeOver)
+}
+func (r *rig) BindAlias(name string, groups []string, on bool) error {
+	return r.note("bind %s %v %v", name, groups, on)
+}
+
 // fields shows those of a request that are set.
 func fields(request any) string {
 	return strings.Join(strings.Fields(regexp.MustCompile(`\w+:(false|0)?( |})|[{}]`).ReplaceAllString(fmt.Sprintf("%+v", request), "")), " ")
@@ -232,9 +260,10 @@ func (r *rig) sip(outbound bool, firstLine, callID, subject string) {
 		"Contact: <sip:127.0.0.1:5070>", "Subject: " + subject, "Content-Length: 0", "", ""}, "\r\n"), trace.Burst{})
 }
 
-// choose moves down the menu to the item with that label, and presses Enter.
+// choose moves down the menu from its top to the item with that label, and presses Enter.
 func (r *rig) choose(label string) {
 	r.t.Helper()
+	r.menu.move(-far)
 	for range 50 {
 		if strings.HasSuffix(r.menu.chosen, "\n"+label) {
 			r.keys("\r")

@@ -130,7 +130,7 @@ var scenes = []scene{
 	{"actions", func(r *rig, a, _, _ string) {
 		r.haveGroups(groupNames(a)...)
 		r.keys("↓↓↓.")
-	}, []string{"Actions", "> Call or join", "Broadcast", "Imminent peril call…", "Send an emergency alert…", "De-affiliate", "Settings", "Contacts"}},
+	}, []string{"Actions", "> Call or join", "Broadcast", "Imminent peril call…", "Send an emergency alert…", "De-affiliate", "Remote control", "Services", "Contacts"}},
 	{"trace", func(r *rig, a, _, _ string) {
 		busyTrace(r, a)
 		r.keys("l")

@@ -9,7 +9,7 @@ import (
 	"github.com/mcptt/mcptt/ui/internal/draw"
 )
 
-// states holds the last transition of each emergency state machine.
+// states holds the last transition of each state machine: the emergencies' and the call-backs'.
 type states struct {
 	rows []client.State
 	set  bool // the MCPTT emergency state
@@ -73,9 +73,10 @@ func resting(e client.State) bool {
 	return number == "1" || number == "clear"
 }
 
-// splitState takes "MEPP 2: in-progress" apart into "2" and "in-progress".
+// splitState takes "MEPP 2: in-progress" or "PCCB-I3: confirmed" apart into the
+// number and the name.
 func splitState(machine, state string) (number, name string) {
-	number, name, _ = strings.Cut(strings.TrimPrefix(state, machine+" "), ": ")
+	number, name, _ = strings.Cut(strings.TrimSpace(strings.TrimPrefix(state, machine)), ": ")
 	return number, name
 }
 
@@ -112,8 +113,11 @@ func (m *model) statesPane(lines int) []string {
 	t := m.theme
 	box := draw.Box{Title: t.strong.Render("States"), Border: t.dim, Lines: []string{t.dim.Render("no emergency")}}
 	rows := slices.Clone(m.states.rows)
-	for len(rows) > lines { // those at rest go first, then the oldest
-		i := max(0, slices.IndexFunc(rows, resting))
+	for len(rows) > lines { // those at rest go first, then call-backs, then the oldest
+		i := slices.IndexFunc(rows, resting)
+		if i < 0 {
+			i = max(0, slices.IndexFunc(rows, ofCallBack))
+		}
 		rows = slices.Delete(rows, i, i+1)
 	}
 	if len(rows) > 0 {
@@ -126,7 +130,7 @@ func (m *model) statesPane(lines int) []string {
 	}
 	for _, e := range rows {
 		style := t.bad
-		if resting(e) {
+		if resting(e) || ofCallBack(e) {
 			style = t.plain
 		}
 		left := style.Render(draw.Fit(transition(e), column)) + "  "

@@ -98,7 +98,8 @@ func (m *model) onKeyUp(key tty.KeyUp) {
 
 // onBlur gives up the floor, since no key or button that is let go in another
 // window will be reported. A command at the prompt may finish its burst, and a
-// call without floor control keeps its microphone, as a telephone does.
+// call without floor control keeps its microphone, as a telephone does. So does
+// ambient listening.
 func (m *model) onBlur() {
 	if m.talkKey.reportsUp && m.talkKey.down {
 		m.release(m.talkKey.call)
@@ -106,7 +107,7 @@ func (m *model) onBlur() {
 	m.talkKey.down = false
 	m.onMouseUp()
 	for _, c := range m.calls.live {
-		if c.Floor && c.pressed && !m.prompt.running() && !m.watching {
+		if c.Floor && c.Ambient == "" && c.pressed && !m.prompt.running() && !m.watching {
 			m.release(c.Call)
 			m.note(m.now(), "floor released: the terminal lost the focus")
 		}
@@ -131,7 +132,7 @@ func (m *model) press() client.CallID {
 // turnTo gives a call the talk key. The floor of the call that had it is given
 // up, or it would be held out of sight.
 func (m *model) turnTo(c *call) {
-	if old := m.calls.active(); old != nil && old != c && old.Floor && !m.prompt.running() && !m.watching && slices.Contains(m.calls.live, c) {
+	if old := m.calls.active(); old != nil && old != c && old.Floor && old.Ambient == "" && !m.prompt.running() && !m.watching && slices.Contains(m.calls.live, c) {
 		m.release(old.Call)
 	}
 	m.calls.raise(c)

@@ -60,6 +60,9 @@ func (tr *tracer) filter(f ladder.Filter) {
 
 func (m *model) onRows(rows []ladder.Row) {
 	for _, r := range rows {
+		if m.hidesRow(&r) {
+			continue
+		}
 		name, details := r.Name()
 		c := m.mediaOf(&r)
 		if c != nil && len(m.calls.live) > 1 { // nothing in the packet names its call

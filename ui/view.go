@@ -42,7 +42,7 @@ func (m *model) View() string {
 	return strings.Join(screen, "\n")
 }
 
-// tooSmall still shows an emergency and its question, for the keys still work.
+// tooSmall still shows the banner and a question, for the keys still work.
 func (m *model) tooSmall() []string {
 	rows := m.banner()
 	if m.question != nil {
@@ -90,7 +90,7 @@ func (m *model) header() string {
 		status = append(status, "signed off")
 	case m.ready == nil:
 		status = append(status, "registering…")
-	case m.lost:
+	case m.outage != nil:
 		status = append(status, t.badBadge.Render(" NOT REGISTERED "))
 	case m.ready.Registered:
 		status = append(status, t.good.Render("registered")+" · "+m.ready.Transport)
@@ -98,9 +98,18 @@ func (m *model) header() string {
 		status = append(status, "direct · "+m.ready.Transport)
 	}
 	status = append(status, t.dim.Render("answer: ")+string(m.answerMode))
-	if c := m.calls.active(); c != nil && c.phase == connected {
+	const longestName = 14
+	if to := m.services.forwardTo; to != "" {
+		status = append(status, t.dim.Render("forward: ")+draw.Cut(to, longestName))
+	}
+	if alias := m.services.speakingAs; alias != "" {
+		status = slices.Insert(status, 1, t.dim.Render("as ")+draw.Cut(alias, longestName))
+	}
+	switch c := m.calls.active(); {
+	case m.width <= fullWidth && m.services.forwardTo+m.services.speakingAs != "": // they take the codec's place
+	case c != nil && c.phase == connected:
 		status = append(status, c.answer.Codec)
-	} else if m.ready != nil {
+	case m.ready != nil:
 		status = append(status, m.ready.Codec)
 	}
 	if m.muted {

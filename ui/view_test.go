@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -21,7 +22,7 @@ import (
 
 // everyScene plays each scene among these users, on a rig that has been prepared.
 func everyScene(t *testing.T, users [3]string, prepare func(*rig), check func(*rig, scene)) {
-	for _, s := range scenes {
+	for _, s := range slices.Concat(scenes, serviceScenes) {
 		t.Run(s.name, func(t *testing.T) {
 			r := newRig(t, users[:]...)
 			prepare(r)

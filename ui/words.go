@@ -15,28 +15,46 @@ import (
 // howAnswered says who is connected, and how that came about.
 func howAnswered(c *call) string {
 	took := "(" + millis(c.answer.SetupMS) + ")"
+	caller := goingBy(c.whom(), c.incoming.Alias)
 	switch {
+	case c.Ambient == listening && c.targets == nil:
+		return caller + " has asked you to listen"
+	case c.Ambient == listening:
+		return "You are listening to " + c.whom() + ", who is not told"
+	case c.Ambient != "":
+		return c.whom() + " is listening to you"
 	case c.Broadcast && c.targets == nil:
 		return "Only " + cmp.Or(brief(c.peer), "the caller") + " may talk."
 	case c.Broadcast:
 		return "Only you may talk. It ends when you release the floor."
 	case c.Group != "":
-		return cmp.Or(company(c), scenario.Flag(c.peer != "", "Started by "+brief(c.peer)), "Connected "+took)
+		return cmp.Or(company(c), scenario.Flag(c.peer != "", "Started by "+goingBy(brief(c.peer), c.incoming.Alias)), "Connected "+took)
 	case c.targets == nil && c.Type == client.FirstToAnswer:
-		return "You answered first: connected with " + c.whom()
+		return "You answered first: connected with " + caller
 	case c.incoming.Forced:
-		return c.whom() + " called, and forced an automatic answer"
+		return caller + " called, and forced an automatic answer"
 	case c.incoming.Commencement == "auto":
-		return c.whom() + " called, answered automatically"
+		return caller + " called, answered automatically"
 	case c.targets == nil:
-		return c.whom() + " called, you answered"
+		return caller + " called, you answered"
 	case len(c.targets) == 1:
-		return c.whom() + " answered " + took
+		return c.whom() + " answered " + scenario.Flag(c.whom() != c.targets[0], "for "+c.targets[0]+" ") + took
 	case c.peer == "":
 		return "Answered " + took + " by one of " + c.whom()
 	}
 	others := slices.DeleteFunc(slices.Clone(c.targets), func(name string) bool { return name == c.peer })
 	return c.peer + " answered first " + took + " · also invited: " + strings.Join(others, ", ")
+}
+
+// particulars says how a call came to be here, if that is out of the ordinary.
+func particulars(c *call) string {
+	by := strings.Join(c.incoming.ForwardedBy, ", ")
+	return dotted(
+		scenario.Flag(c.incoming.CalledAlias != "", "to "+c.incoming.CalledAlias),
+		scenario.Flag(c.Forwarded || by != "", "forwarded"+scenario.Flag(by != "", " by "+by)),
+		scenario.Flag(c.Transferred, "transferred"),
+		scenario.Flag(c.Priority > 0, fmt.Sprint("priority ", c.Priority)),
+		scenario.Flag(c.AssociatedGroup != "", "through "+c.AssociatedGroup))
 }
 
 // company lists the participants of a group call, if the server has told them.
@@ -62,6 +80,8 @@ func brief(name string) string { return draw.Cut(name, 26) }
 func dotted(texts ...string) string {
 	return strings.Join(slices.DeleteFunc(texts, func(text string) bool { return text == "" }), " · ")
 }
+
+func undotted(text string) []string { return strings.Split(text, " · ") }
 
 // verdict names an outcome in a word or two.
 func verdict(r client.Reason) (words string, failed bool) {

@@ -37,8 +37,10 @@ type Call struct {
 	JitterMS   float64 `json:"jitter_ms,omitempty"`
 }
 
-// Missed reports whether a call came in, and the user neither took nor declined it.
-func (c Call) Missed() bool { return !c.Outgoing && !c.Connected && c.Reason != client.Declined }
+// Missed reports whether a call came in, and the user neither took, declined nor forwarded it.
+func (c Call) Missed() bool {
+	return !c.Outgoing && !c.Connected && c.Reason != client.Declined && c.Reason != client.Forwarded
+}
 
 // Append adds a call to the list, and drops the oldest beyond 500.
 func Append(list []Call, c Call) []Call {

@@ -17,10 +17,12 @@ const standIn = "member"
 
 // cast is the users and groups of a script's lab, under their names there.
 type cast struct {
-	users  []string // the recorded user first
-	groups map[string]*group
-	width  int            // of the longest name
-	count  map[string]int // of each other user's calls so far
+	users   []string // the recorded user first
+	groups  map[string]*group
+	width   int               // of the longest name
+	count   map[string]int    // of each other user's calls so far
+	aliases map[string]string // each with the other user who holds it, or ""
+	permits []string          // the lines that switch services on
 }
 
 type group struct {
@@ -41,8 +43,9 @@ func labName(name string) string {
 
 // newCast finds everybody who has a part.
 func newCast(user string, steps []*step) *cast {
-	c := &cast{users: []string{labName(user)}, groups: map[string]*group{}, count: map[string]int{}}
-	groupOf := map[client.CallID]string{}
+	c := &cast{users: []string{labName(user)}, groups: map[string]*group{}, count: map[string]int{}, aliases: map[string]string{}}
+	groupOf, aliasOf := map[client.CallID]string{}, map[client.CallID]string{}
+	var called []string // aliases
 	begin := func(info client.CallInfo, users ...string) {
 		groupOf[info.Call] = info.Group
 		if g := c.add(info.Group, users...); g != nil {
@@ -54,10 +57,24 @@ func newCast(user string, steps []*step) *cast {
 		case client.CallOutgoing:
 			if e.Group != "" {
 				e.Targets = nil
+			} else if len(e.Targets) == 1 && c.isAlias(e.Targets[0]) {
+				aliasOf[e.Call], e.Targets = labName(e.Targets[0]), nil
 			}
 			begin(e.CallInfo, e.Targets...)
 		case client.CallIncoming:
-			begin(e.CallInfo, cmp.Or(e.From, standIn))
+			if !e.Hidden {
+				begin(e.CallInfo, cmp.Or(e.From, standIn))
+				c.permit(e.Ambient != "", user, "ambient_listening")
+			}
+		case client.CallEstablished:
+			if alias := aliasOf[e.Call]; alias != "" && e.Peer != "" && c.aliases[alias] == "" {
+				c.hold(alias, labName(e.Peer))
+			}
+		case client.ServiceRequest:
+			if e.Accepted {
+				c.add(e.Group, e.From, e.Target)
+				c.permit(e.Service == client.RemoteGroupCall || e.Service == client.RemotePrivateCall, user, "remote_calls")
+			}
 		case client.CallUpdated:
 			c.add(groupOf[e.Call], e.By)
 		case client.FloorTaken:
@@ -68,6 +85,14 @@ func newCast(user string, steps []*step) *cast {
 			if len(s.words) > 1 && s.words[0] == "affiliate" {
 				c.add(s.words[1])
 			}
+			if alias := c.addRequest(s.words); alias != "" {
+				called = append(called, alias)
+			}
+		}
+	}
+	for _, alias := range called {
+		if c.aliases[alias] == "" {
+			c.hold(alias, standIn)
 		}
 	}
 	for name, g := range c.groups {
@@ -79,6 +104,49 @@ func newCast(user string, steps []*step) *cast {
 		c.width = max(c.width, len(name))
 	}
 	return c
+}
+
+// addRequest notes whom and what a command names. It returns the alias that the
+// command sends a call to, if any.
+func (c *cast) addRequest(words []string) (called string) {
+	r := requestOf(words)
+	c.add("", r.users...)
+	for _, name := range r.groups {
+		c.add(name, r.users...)
+	}
+	if len(r.users) > 0 {
+		c.permit(words[0] == "ambient", r.users[0], "ambient_listening")
+		c.permit(strings.HasPrefix(words[0], "remote-"), r.users[0], "remote_calls")
+	}
+	if r.alias != "" && !c.isAlias(r.alias) {
+		c.aliases[r.alias] = ""
+	}
+	return Flag(!slices.Contains([]string{"alias", "speak-as", "bind"}, words[0]), r.alias)
+}
+
+func (c *cast) permit(wanted bool, user, service string) {
+	if line := labName(user) + ": set services." + service + " true"; wanted && !slices.Contains(c.permits, line) {
+		c.permits = append(c.permits, line)
+	}
+}
+
+func (c *cast) isAlias(name string) bool {
+	_, is := c.aliases[labName(name)]
+	return is
+}
+
+func (c *cast) hold(alias, user string) {
+	c.add("", user)
+	c.aliases[alias] = user
+}
+
+// reach returns the user whom a call to a user or an alias rings.
+func (c *cast) reach(name string) string { return cmp.Or(c.aliases[name], name) }
+
+// seat gives another user one call more.
+func (c *cast) seat(user string) seat {
+	c.count[user]++
+	return seat{user, c.count[user]}
 }
 
 // add notes users, as members of a group if one is named.
@@ -110,5 +178,12 @@ func (c *cast) setUp() []string {
 		members := strings.Join(append(c.users[:1:1], g.members...), ",")
 		lines = append(lines, "lab-group "+name+Flag(g.chat, " chat")+" members="+members)
 	}
-	return lines
+	var claims []string
+	for _, name := range slices.Sorted(maps.Keys(c.aliases)) {
+		lines = append(lines, "lab-alias "+name+" shared take-over")
+		if user := c.aliases[name]; user != "" {
+			claims = append(claims, user+": alias "+name)
+		}
+	}
+	return slices.Concat(lines, c.permits, claims)
 }

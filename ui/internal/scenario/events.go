@@ -19,6 +19,12 @@ func (w *writer) event(e client.Event) {
 		c.outgoing, w.calls[e.Call] = true, c
 		w.invite(c, e.Targets)
 	case client.CallIncoming:
+		if e.Hidden { // a lab does without it, but real peers use up a number
+			if w.hidden = e.Call; w.cast == nil {
+				w.count++
+			}
+			break
+		}
 		c := w.begin(e.CallInfo)
 		c.peer, w.rang = e.From, w.rang || e.Commencement == "manual"
 		w.callIn(c, e)
@@ -51,6 +57,7 @@ func (w *writer) event(e client.Event) {
 		w.end(e)
 	default:
 		w.floorEvent(e)
+		w.serviceEvent(e)
 	}
 }
 
@@ -63,7 +70,7 @@ func (w *writer) inCall(id client.CallID, do func(*call)) {
 func (w *writer) end(e client.CallEnded) {
 	c := w.calls[e.Call]
 	if c == nil { // refused unasked, but it has taken a number
-		if w.cast == nil {
+		if w.cast == nil && e.Call != w.hidden {
 			w.count++
 		}
 		return
@@ -72,6 +79,7 @@ func (w *writer) end(e client.CallEnded) {
 	w.expect(e, c, Flag(alike, "reason="+string(e.Reason)))
 	w.disperse(c)
 	delete(w.calls, e.Call)
+	w.endAsides()
 }
 
 func (w *writer) floorEvent(e client.Event) {

@@ -19,8 +19,7 @@ type seat struct {
 }
 
 func (w *writer) sit(c *call, user string) {
-	w.cast.count[user]++
-	c.seats = append(c.seats, seat{user, w.cast.count[user]})
+	c.seats = append(c.seats, w.cast.seat(user))
 }
 
 func (c *call) seatOf(user string) int {
@@ -54,7 +53,8 @@ func (w *writer) actIn(c *call, name string, words ...string) {
 // prepare fits one of the user's commands to the lab.
 func (w *writer) prepare(words []string) {
 	switch words[0] {
-	case "call", "group", "affiliate", "select", "alert", "peril", "emergency":
+	case "call", "group", "affiliate", "select", "alert", "peril", "emergency",
+		"call-back", "ambient", "remote-call", "remote-group", "transfer", "forward", "forwarding", "alias", "speak-as", "bind":
 		for i, word := range words {
 			if strings.HasPrefix(word, "#") {
 				break
@@ -80,7 +80,7 @@ func (w *writer) invite(c *call, targets []string) {
 		return
 	}
 	for _, target := range targets {
-		w.sit(c, labName(target))
+		w.sit(c, w.cast.reach(labName(target)))
 	}
 }
 
@@ -101,7 +101,14 @@ func (w *writer) callIn(c *call, e client.CallIncoming) {
 		}
 		words = []string{"call", w.user, mode, Flag(c.Alert, "--alert"), Flag(!c.Floor, "--no-floor")}
 	}
-	w.act(caller, append(words, Flag(c.Emergency, "--emergency"))...)
+	switch {
+	case caller == w.summoned:
+		w.summoned = ""
+	case c.Ambient != "":
+		w.act(caller, "ambient", w.user, "--be-heard")
+	default:
+		w.act(caller, append(words, Flag(c.Emergency, "--emergency"), Flag(c.Priority > 0, fmt.Sprint("--priority=", c.Priority)))...)
+	}
 	w.sit(c, caller)
 }
 
@@ -124,7 +131,7 @@ func (w *writer) connect(c *call, peer string) {
 				w.sit(c, member)
 			}
 		}
-	case c.outgoing && len(c.seats) > 0:
+	case c.outgoing && len(c.seats) > 0 && c.Ambient == "":
 		winner := c.seats[max(0, c.seatOf(labName(peer)))]
 		c.seats, c.peer = []seat{winner}, winner.user
 		w.await(winner, "call.incoming")
@@ -168,7 +175,7 @@ func (w *writer) alert(e client.Alert) {
 
 // passFloor gives the floor to another user, or with "" takes it from the one who has it.
 func (w *writer) passFloor(c *call, to string) {
-	if w.cast != nil && c.seatOf(labName(to)) < 0 { // the server did not say who
+	if w.cast != nil && (c.seatOf(labName(to)) < 0 || c.Ambient != "") { // the server did not say who, or nobody pressed
 		to = ""
 	}
 	if w.cast != nil && to != c.talker {
@@ -189,6 +196,11 @@ func (w *writer) hangUp(c *call, e client.CallEnded) (alike bool) {
 	switch {
 	case w.cast == nil || byUser:
 		return true
+	case e.Reason == client.Forwarded && !c.outgoing:
+		w.forwarded = labName(c.peer)
+		return true
+	case c.handedOver:
+		return e.Reason == client.Transferred || e.Reason == client.Forwarded
 	case e.Reason == client.Declined && c.Group == "":
 		for _, s := range c.seats {
 			w.await(s, "call.incoming")

@@ -3,7 +3,8 @@
 //
 // The user's commands become lines (write.go), and the main events expectations
 // (events.go). For a script with its own lab, who the other users are (cast.go)
-// and what they must have done (others.go) is worked out from the events.
+// and what they must have done (others.go) is worked out from the events. The
+// supplementary services add to all of these (request.go, services.go).
 package scenario
 
 import (
@@ -89,7 +90,7 @@ func matters(e client.Event) bool {
 	switch e.(type) {
 	case client.CallOutgoing, client.CallIncoming, client.CallEstablished, client.CallUpdated, client.CallEnded,
 		client.FloorGranted, client.FloorDenied, client.FloorRevoked, client.FloorTaken, client.FloorIdle,
-		client.SpeechHeard, client.SessionEstablished, client.Alert:
+		client.SpeechHeard, client.SessionEstablished, client.Alert, client.ServiceRequest, client.ServiceResult, client.CallHeld:
 		return true
 	}
 	return false

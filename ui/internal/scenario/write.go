@@ -21,26 +21,29 @@ const (
 // call is a call as the script will find it.
 type call struct {
 	client.CallInfo
-	number    int // the user's, in the replay
-	outgoing  bool
-	connected bool
-	talking   bool   // the user is
-	talker    string // who else is
-	peer      string
-	seats     []seat // the other users' ends of it, in a lab
+	number     int // the user's, in the replay
+	outgoing   bool
+	connected  bool
+	talking    bool   // the user is
+	talker     string // who else is
+	peer       string
+	handedOver bool   // a transfer or a forwarding is to end it
+	seats      []seat // the other users' ends of it, in a lab
 }
 
 // writer goes through the steps once.
 type writer struct {
-	user  string
-	cast  *cast // nil without a lab
-	lines []string
-	calls map[client.CallID]*call
-	count int       // of the user's calls so far
-	now   time.Time // of the step at hand
-	then  time.Time // of the last that gave a line
-	rang  bool
-	focus *call // the user's selected call, if that is certain
+	user   string
+	cast   *cast // nil without a lab
+	lines  []string
+	calls  map[client.CallID]*call
+	count  int       // of the user's calls so far
+	now    time.Time // of the step at hand
+	then   time.Time // of the last that gave a line
+	rang   bool
+	focus  *call         // the user's selected call, if that is certain
+	hidden client.CallID // the latest call that the user was not shown
+	errands
 }
 
 // Script returns the scenario of the user with that name. With lab it has a lab
@@ -52,7 +55,7 @@ func (r *Recorder) Script(user string, lab bool) (string, error) {
 		w.cast, w.user = newCast(user, r.steps), labName(user)
 	}
 	var held []*step // typed lines that wait for a call to connect, which they would hold up
-	for _, s := range r.steps {
+	for i, s := range r.steps {
 		switch w.now = s.at; {
 		case s.event != nil:
 			w.event(s.event)
@@ -60,7 +63,8 @@ func (r *Recorder) Script(user string, lab bool) (string, error) {
 			case client.CallOutgoing, client.CallEstablished, client.CallUpdated, client.CallEnded:
 				w.focus = nil
 			}
-		case w.connecting() && slices.Contains([]string{"talk", "emergency", "peril", "refresh"}, s.words[0]):
+		case lab && w.skipRefused(r.steps[i:]):
+		case w.connecting() && slices.Contains([]string{"talk", "emergency", "peril", "refresh", "hold", "transfer"}, s.words[0]):
 			held = append(held, s)
 		default:
 			w.command(s)
@@ -79,6 +83,15 @@ func (r *Recorder) Script(user string, lab bool) (string, error) {
 		head = append(head, "set user.answer_mode manual")
 	}
 	return strings.Join(slices.Concat(head, w.lines), "\n") + "\n", nil
+}
+
+// skipRefused leaves out a request that failed, as the lab would grant it.
+func (w *writer) skipRefused(steps []*step) bool {
+	result, failed := refusal(steps)
+	if failed {
+		w.lines = append(w.lines, fmt.Sprintf("# A %s request failed here: %s", result.Service, result.Text))
+	}
+	return failed
 }
 
 func (w *writer) connecting() bool {
@@ -151,11 +164,14 @@ func (w *writer) command(s *step) {
 	words := slices.Clone(s.words)
 	if w.cast != nil {
 		w.prepare(words)
+		if !s.try {
+			w.ask(words)
+		}
 	}
 	if s.call == 0 {
 		w.focus = nil
 	}
-	if words[0] == "select" && len(words) > 1 {
+	if words[0] == "select" && len(words) == 2 {
 		for id, c := range w.calls {
 			if fmt.Sprint(id) == s.words[1] {
 				words[1], w.focus = fmt.Sprint(c.number), c
