@@ -140,15 +140,11 @@ func (k *call) secureIncoming(message []byte, then func()) {
 // the targets as the winner, that one must have signed. If the call goes no
 // further, otherwise is called instead of then; it may be nil.
 func (k *call) takeWinnersKey(message []byte, winner string, then, otherwise func()) {
-	if message == nil || k.Type != FirstToAnswer {
-		then()
-		return
-	}
-	signers := k.signers()
-	if i := slices.IndexFunc(signers, func(id string) bool { return k.c.sameUser(id, winner) }); i >= 0 {
-		signers = signers[i : i+1]
-	}
-	k.openKey(message, signers, func(err error) {
+	checked := func(err error) {
+		named := slices.ContainsFunc(k.targets, func(id string) bool { return k.c.sameUser(id, winner) })
+		if err == nil && named && !k.c.sameUser(k.key.signer, winner) {
+			err = fmt.Errorf("the key failed its checks: it comes from %q, but %s has answered", k.key.signer, k.c.cfg.Name(winner))
+		}
 		if k.phase != ended && err == nil {
 			k.learnWinner(k.key.signer)
 			then()
@@ -161,7 +157,15 @@ func (k *call) takeWinnersKey(message []byte, winner string, then, otherwise fun
 		if otherwise != nil {
 			otherwise()
 		}
-	})
+	}
+	switch {
+	case k.Type != FirstToAnswer || message == nil && k.key == nil:
+		then()
+	case message == nil: // in a session, the key comes before the winner's name
+		checked(nil)
+	default:
+		k.openKey(message, k.signers(), checked)
+	}
 }
 
 // signers are the users who may have made a key that comes in a call.
