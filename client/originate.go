@@ -100,7 +100,8 @@ func (k *call) begin() (err error) {
 	k.carry(s)
 	c.emit(CallOutgoing{Stamp: now(), CallInfo: k.CallInfo, Targets: c.names(k.targets)})
 	c.refocus()
-	k.affair.ask(k.wish)
+	asked := &pending{}
+	k.askInTurn(asked.add())
 	if k.implicit && c.cfg.Server.Deviations().NoImplicitRequest {
 		k.implicit, k.pressed = false, true // a Floor Request follows the set-up
 	} else if k.implicit {
@@ -112,7 +113,7 @@ func (k *call) begin() (err error) {
 		if k.group != nil {
 			claims = c.affiliation
 		}
-		claims.busy.then(func() { s.busy.then(k.place) })
+		asked.then(func() { claims.busy.then(func() { s.busy.then(k.place) }) })
 	})
 	return nil
 }

@@ -19,6 +19,10 @@ import (
 // its key, if the Connect has come first.
 const keyPatience = time.Second
 
+// straggling is how long a Connect may trail its Disconnect. It is shorter than
+// the server's T55, so that a new call of the same group gets in at the first repeat.
+const straggling = 1500 * time.Millisecond
+
 // preestablish is TS 24.379 8.2.1.
 func (c *Client) preestablish() error {
 	if c.standing != nil {
@@ -152,12 +156,16 @@ func (s *session) receiveCallControl(m floor.Message) {
 		if k != nil && k.phase != preparing && !past {
 			k.receiveDisconnect(m)
 		}
+		if s.call == nil || s.call.phase == preparing {
+			s.left, s.disconnected = cmp.Or(m.SessionIdentity, s.left), time.Now()
+		}
 	case m.Kind != floor.Connect:
 	case ours && k.concerns(m) && (!past || k.phase == established || s.c.isUs(m.Inviting)):
 		acknowledge(floor.Accepted)
 		k.receiveConnect(m)
-	case s.busy.count > 0 && (past || s.left == ""):
-		// It may be for the call that we are leaving. If not, it will be repeated.
+	case s.busy.count > 0 && (past || s.left == ""), past && time.Since(s.disconnected) < straggling:
+		// It may be for the call that we are leaving, or have been overtaken by its
+		// Disconnect. If not, it will be repeated.
 	case s.c.isUs(m.Inviting):
 		acknowledge(floor.NotAccepted)
 	default:

@@ -120,6 +120,21 @@ func (a *affair) inTurn(command func() error) error {
 	return nil
 }
 
+// askInTurn moves the states for a new call. A priority call waits for a
+// cancellation that is out, which would undo it here, or overtake it at the server.
+func (k *call) askInTurn(done func()) {
+	if !k.wish.raises() {
+		done()
+		return
+	}
+	k.affair.turns.then(func() {
+		if k.phase != ended {
+			k.affair.ask(k.wish)
+		}
+		done()
+	})
+}
+
 // changePriority sends by re-INVITE the wish that decide returns in its turn.
 func (k *call) changePriority(decide func() (wish, error)) error {
 	a := k.affair

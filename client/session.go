@@ -2,6 +2,7 @@ package client
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/body"
@@ -27,6 +28,8 @@ type session struct {
 	turns  pending // a key is being checked: what arrives waits, to keep its order
 	refers pending // a REFER is out: the next waits
 	left   string  // the identity of the call that ended last, if it had one
+
+	disconnected time.Time // when a Disconnect last came for that call
 }
 
 func (c *Client) newSession() (*session, error) {

@@ -1,0 +1,112 @@
+package client_test
+
+import (
+	"bytes"
+	"net/netip"
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/mcptt/mcptt/client"
+	"github.com/mcptt/mcptt/internal/lab"
+	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/sipua/impair"
+	"github.com/mcptt/mcptt/internal/wire"
+	"github.com/mcptt/mcptt/internal/wire/floor"
+)
+
+// floorDown is the way of floor and call control to a client.
+func floorDown(s impair.Settings) fault.Impairment {
+	return fault.Impairment{Settings: s, Traffic: []fault.Traffic{fault.Floor}, Down: true}
+}
+
+// connects returns a tap, and the Connect messages that it has seen.
+func connects() (wire.Tap, <-chan struct{}) {
+	seen := make(chan struct{}, 16)
+	return func(p wire.Packet) {
+		if m, _ := floor.Parse(p.Clear); len(m) > 0 && m[0].Kind == floor.Connect {
+			seen <- struct{}{}
+		}
+	}, seen
+}
+
+// startInSession starts bob, who answers automatically in a pre-established session.
+func startInSession(t *testing.T, l *lab.Lab, opts client.Options) *phone {
+	t.Helper()
+	bob := newPhone(t, labConfig(t, l, "bob", "user.answer_mode", "auto"), opts)
+	must(t, bob.Start(t.Context()))
+	must(t, bob.Preestablish())
+	await[client.SessionEstablished](bob)
+	return bob
+}
+
+func TestAConnectBehindItsDisconnectBringsNoCall(t *testing.T) {
+	t.Parallel()
+	labsTap, sent := connects()
+	bobsTap, arrived := connects()
+	l := startLab(t, lab.Options{Tap: labsTap})
+	alice, bob := startPhone(t, labConfig(t, l, "alice")), startInSession(t, l, client.Options{Tap: bobsTap})
+
+	must(t, l.Impair(floorDown(impair.Settings{Delay: time.Second}), "bob"))
+	id := alice.call(client.CallRequest{Targets: []string{"bob"}})
+	<-sent
+	l.Stats() // waits for the lab to finish sending
+	must(t, l.Impair(floorDown(impair.Settings{}), "bob"))
+	must(t, alice.Hangup(id))
+	<-arrived
+
+	// He would be busy if he had taken it.
+	bob.call(client.CallRequest{Targets: []string{"alice"}, Commencement: client.Auto})
+	await[client.CallEstablished](alice)
+}
+
+func TestALostDisconnectStillEndsTheCall(t *testing.T) {
+	t.Parallel()
+	l := startLab(t, lab.Options{})
+	alice, bob := startPhone(t, labConfig(t, l, "alice")), startInSession(t, l, client.Options{})
+	id := alice.call(client.CallRequest{Targets: []string{"bob"}})
+	await[client.CallEstablished](alice)
+
+	must(t, l.Impair(floorDown(impair.Settings{Silent: true}), "bob"))
+	must(t, alice.Hangup(id))
+	bob.awaitEnd(client.RemoteHungUp)
+	await[client.SessionEnded](bob)
+}
+
+func TestAnyPacketOnTheMediaPortsIsHarmless(t *testing.T) {
+	t.Parallel()
+	for _, security := range []string{"required", "off"} {
+		ports := make(chan wire.Packet, 1024)
+		l := startLab(t, lab.Options{})
+		settings := []string{"security.end_to_end", security, "security.protect_floor", strconv.FormatBool(security != "off")}
+		alice := startPhone(t, labConfig(t, l, "alice", settings...))
+		bob := newPhone(t, labConfig(t, l, "bob", settings...), client.Options{Tap: func(p wire.Packet) {
+			if p.Protocol != wire.SIP && !p.Outbound && len(ports) < cap(ports)/2 {
+				ports <- p
+			}
+		}})
+		must(t, bob.Start(t.Context()))
+		id := alice.call(client.CallRequest{Targets: []string{"bob"}, Commencement: client.Auto})
+		must(t, alice.Press(id, nil))
+		await[client.SpeechHeard](bob)
+
+		// Every RTCP packet type, cut at many lengths, goes to both ends of both of bob's flows.
+		sockets, conn := map[netip.AddrPort]bool{}, listenUDP(t)
+		for len(sockets) < 4 {
+			p := <-ports
+			sockets[p.Src], sockets[p.Dst] = true, true
+		}
+		for socket := range sockets {
+			for kind := byte(192); kind <= 210; kind++ {
+				packet := append([]byte{0x9f, kind, 0, 6}, bytes.Repeat([]byte{0xff}, 24)...)
+				for size := 0; size <= len(packet); size += 7 {
+					_, err := conn.WriteToUDPAddrPort(packet[:size], socket)
+					must(t, err)
+				}
+			}
+		}
+		must(t, alice.Release(id))
+		must(t, bob.Press(client.Current, nil))
+		await[client.SpeechHeard](alice)
+	}
+}
