@@ -25,7 +25,11 @@ func TestConformancePageNamesWhatExists(t *testing.T) {
 		t.Fatal(err)
 	}
 	tables, _, _ := strings.Cut(string(must(fs.ReadFile(tree, "docs/conformance.md"))), "## Where the text")
-	names := regexp.MustCompile("`([\\w*-]{2,})`").FindAllStringSubmatch(tables, -1)
+	_, guards, _ := strings.Cut(string(must(fs.ReadFile(tree, "docs/security.md"))), "| Attempt |")
+	guards, _, _ = strings.Cut(guards, "\n\n")
+	_, limits, _ := strings.Cut(string(must(fs.ReadFile(tree, "docs/limits.md"))), "| Test |")
+	limits, _, _ = strings.Cut(limits, "\n\n")
+	names := regexp.MustCompile("`([\\w*-]{2,})`").FindAllStringSubmatch(tables+guards+limits, -1)
 	if len(names) < 100 {
 		t.Errorf("found only %d names", len(names))
 	}
@@ -33,7 +37,7 @@ func TestConformancePageNamesWhatExists(t *testing.T) {
 		name := match[1]
 		isScenario := slices.ContainsFunc(scenarios, func(s Scenario) bool { return must(path.Match(name, s.Name)) })
 		if !isScenario && !strings.Contains(tests.String(), "\nfunc "+name+"(") {
-			t.Errorf("docs/conformance.md names %s, which is neither a scenario nor a test", name)
+			t.Errorf("docs/conformance.md, security.md or limits.md names %s, which is neither a scenario nor a test", name)
 		}
 	}
 }
