@@ -63,7 +63,12 @@ func TestScenarios(t *testing.T) {
 			t.Run(scenario.Name, func(t *testing.T) {
 				s := mustParse(t, scenario.Name, scenario.Source, nil)
 				e := &evidence{sip: map[string][]client.Packet{}}
-				e.log = play(t, s, Options{Tap: e.tap}).Log
+				n := &nonces{mkis: map[string]bool{}}
+				e.log = play(t, s, Options{MediaKeys: n.key, Tap: func(user string, p client.Packet) {
+					e.tap(user, p)
+					n.tap(p)
+				}}).Log
+				n.check(t, e.log)
 				e.checkElements(t, elements[s.Name])
 				e.checkWire(t, wireClaims()[s.Name])
 				for _, user := range s.Users() {
