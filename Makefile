@@ -10,7 +10,7 @@ LINTER_VERSION = v2.15.0
 LINTER_DIR = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/mcptt/golangci-lint-$(LINTER_VERSION)
 LINTER = $(LINTER_DIR)/golangci-lint
 
-.PHONY: build install uninstall package demo test interop lint bench fuzz fmt packages
+.PHONY: build install uninstall package demo test interop lint bench soak fuzz fmt packages
 
 build: packages
 	$(BUILD) -tags portaudio ./cmd/mcptt
@@ -81,6 +81,11 @@ fuzz:
 		echo "== $$package $$target"; \
 		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 5s $(FUZZFLAGS) $$package || status=1; \
 	done; exit $$status; }
+
+# docs/faults.md describes these runs.
+CALLS = 10000
+soak: packages
+	MCPTT_SOAK=$(CALLS) go test -race -count 1 -timeout 2h -v ./internal/soak
 
 fmt: $(LINTER)
 	$(LINTER) fmt ./...

@@ -4,15 +4,18 @@ import (
 	"bytes"
 	"net/netip"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/internal/lab"
 	"github.com/mcptt/mcptt/internal/lab/fault"
+	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/sipua/impair"
 	"github.com/mcptt/mcptt/internal/wire"
 	"github.com/mcptt/mcptt/internal/wire/floor"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
 )
 
 // floorDown is the way of floor and call control to a client.
@@ -71,6 +74,19 @@ func TestALostDisconnectStillEndsTheCall(t *testing.T) {
 	must(t, alice.Hangup(id))
 	bob.awaitEnd(client.RemoteHungUp)
 	await[client.SessionEnded](bob)
+}
+
+func TestAWildcardListenerNamesTheAddressThatLeadsToTheServer(t *testing.T) {
+	t.Parallel()
+	server := startCore(t, sipua.Options{}, func(in *sipua.Incoming) { in.Respond(486, sipua.Message{}) })
+	alice := startPhone(t, bareConfig(t, "udp://"+server.Addr().String(), "sip.listen", "0.0.0.0:0"))
+	alice.call(client.CallRequest{Targets: []string{"bob"}})
+	invite := server.next("INVITE")
+	offer, _, err := sdp.From(invite.Body)
+	must(t, err)
+	if want := server.Addr().Addr(); offer.Speech.Addr.Addr() != want || offer.Floor.Addr.Addr() != want || !strings.Contains(invite.Get("Contact"), "@"+want.String()) {
+		t.Errorf("speech is at %v, floor control at %v, and the Contact is %s", offer.Speech.Addr, offer.Floor.Addr, invite.Get("Contact"))
+	}
 }
 
 func TestAnyPacketOnTheMediaPortsIsHarmless(t *testing.T) {
