@@ -30,8 +30,8 @@ func (m *model) aliasItems() []item {
 		m.section("Another alias", m.typing("Activate it", "alias "), m.typing("Call it", "call --alias "))...)
 }
 
-func (m *model) aliasActions(name string) (items []item) {
-	word := scenario.Quote(name)
+func (m *model) aliasActions(name string) []item {
+	word, items := scenario.Quote(name), []item{{label: "  " + m.theme.dim.Render(m.aliasStanding(name))}}
 	// The menu stays, to show what the server makes of a change.
 	change := func(possible bool, label string, do func() error, words ...string) {
 		if possible {
@@ -53,7 +53,7 @@ func (m *model) aliasActions(name string) (items []item) {
 	binding := func(label string, on bool) item {
 		return m.submenu(label, "", func() []item { return m.pickGroup(func(group string) { m.bind(name, group, on) }) })
 	}
-	return m.section(dotted(name, m.aliasStanding(name)), append(items,
+	return m.section("Functional alias", append(items,
 		calling("Call one of its holders", false), calling("Call all its holders: first to answer", true),
 		binding("Bind it to a group", true), binding("Unbind it from a group", false))...)
 }

@@ -45,15 +45,15 @@ func (m *model) onEvent(e client.Event) tea.Cmd {
 	if m.deeds.Saw(e); m.hidden.hides(e) {
 		return nil
 	}
-	m.onClientEvent(e)
+	cmd := m.onClientEvent(e)
 	m.onServiceEvent(e)
 	m.onMediaEvent(e)
-	cmd := tea.Batch(m.onCallEvent(e), m.onGroupEvent(e))
+	cmd = tea.Batch(cmd, m.onCallEvent(e), m.onGroupEvent(e))
 	m.checkQuestion()
 	return cmd
 }
 
-func (m *model) onClientEvent(e client.Event) {
+func (m *model) onClientEvent(e client.Event) tea.Cmd {
 	switch e := e.(type) {
 	case client.StepDone:
 		m.steps = append(m.steps, e)
@@ -61,6 +61,7 @@ func (m *model) onClientEvent(e client.Event) {
 	case client.Ready:
 		m.ready = &e
 		m.directory.learn(m.phone.Groups()) // start-up may have fetched documents
+		return m.runNext()
 	case client.Settings:
 		m.answerMode = config.AnswerMode(e.AnswerMode)
 	case client.Registration:
@@ -88,6 +89,7 @@ func (m *model) onClientEvent(e client.Event) {
 			m.tell(e.Time, failure, text)
 		}
 	}
+	return nil
 }
 
 func (m *model) onCallEvent(e client.Event) tea.Cmd {

@@ -61,7 +61,7 @@ func (m *model) onKey(key string) tea.Cmd {
 			m.directory.move(by)
 		} else if m.watching {
 			m.onWatchKey(key)
-		} else if m.ready != nil {
+		} else if m.ready != nil || key == ":" {
 			return m.onCommandKey(key)
 		}
 	}

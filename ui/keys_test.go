@@ -180,3 +180,12 @@ func TestEscapeStopsACommand(t *testing.T) {
 	r.did(":wait 1h")
 	r.shows("-running", "-canceled")
 }
+
+func TestALineTypedAheadWaitsForStartUp(t *testing.T) {
+	r := newRig(t)
+	r.ready = nil
+	r.keys(":call dave\r\x1b:call bob\r:talk 1s\r")
+	r.did()
+	r.send(client.Ready{Registered: true})
+	r.did(":call bob", ":talk 1s")
+}

@@ -135,7 +135,7 @@ func (m *model) submit(line string) tea.Cmd {
 
 func (m *model) runNext() tea.Cmd {
 	p := &m.prompt
-	if len(p.queue) == 0 {
+	if len(p.queue) == 0 || m.ready == nil { // a line typed ahead waits for start-up
 		return nil
 	}
 	if cmd, ours := m.runScreenVerb(p.queue[0]); ours {
@@ -156,7 +156,9 @@ func (p *prompt) running() bool { return len(p.queue) > 0 }
 
 // stop cancels the line that runs, and drops those that wait.
 func (p *prompt) stop() {
-	if p.running() {
+	if p.cancel == nil { // none has begun
+		p.queue = nil
+	} else if p.running() {
 		p.queue = p.queue[:1]
 		p.cancel()
 	}

@@ -46,7 +46,7 @@ var serviceScenes = []scene{
 	{"alias lost", func(r *rig, a, _, _ string) {
 		haveAliases(r, a)
 		r.send(client.AliasChanged{Stamp: r.stamp(), Alias: aliasNames(a)[0], Status: "inactive"})
-	}, []string{"you no longer hold the alias engine-1", "another user holds the alias chief; you can take it over"}},
+	}, []string{"you no longer hold the alias engine-1", "alias chief: take-over-possible"}},
 	{"forwarded call rings", func(r *rig, a, b, c string) {
 		info := private
 		info.Forwarded, info.Priority = true, 7

@@ -82,13 +82,10 @@ func (s *services) alias(name string) *client.Alias {
 
 func (m *model) onAlias(e client.AliasChanged) {
 	a := m.services.alias(e.Alias)
-	was := a.Status
-	switch a.Status = e.Status; {
-	case e.Status == aliasTaken:
-		m.tell(e.Time, notice, "another user holds the alias "+e.Alias+"; you can take it over")
-	case e.Status == aliasInactive && was == aliasActive:
+	lost := a.Status == aliasActive && (e.Status == aliasInactive || e.Status == aliasTaken)
+	if a.Status = e.Status; lost {
 		m.tell(e.Time, notice, "you no longer hold the alias "+e.Alias)
-	default:
+	} else {
 		m.note(e.Time, "alias "+e.Alias+": "+e.Status)
 	}
 }

@@ -15,7 +15,7 @@ func TestSoftphoneWritesCaptureAndKeys(t *testing.T) {
 	bob := startUser(t, dir, "bob", noDevices+"wait 1h", nil)
 	capture, keys := filepath.Join(dir, "call.pcapng"), filepath.Join(dir, "keys")
 	alice := openScreen(t, nil, "mcptt", "-c", aliceConfig(t, dir), "--pcap", capture, "--media-keys", keys)
-	alice.await("registered")
+	alice.await(registered)
 	alice.talkTo(bob)
 	alice.send("\x03")
 	alice.wantRestored(statusOK)

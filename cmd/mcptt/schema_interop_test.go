@@ -29,27 +29,32 @@ func TestInteropSentBodiesMatchSchemas(t *testing.T) {
 	messages := sentInCatalogue(t)
 	for _, kind := range []struct {
 		name, root string
-		methods    []string // that must be seen to carry one
+		// The methods that must be seen to carry one; "SIP/2.0" stands for a response.
+		ofClients, ofLab []string
 	}{
-		{"mcptt-info", "mcpttinfo", []string{"PUBLISH", "INVITE", "REFER", "BYE"}},
-		{"mcptt-location-info", "location-info", []string{"INVITE", "REFER"}},
+		{"mcptt-info", "mcpttinfo", []string{"PUBLISH", "INVITE", "REFER", "BYE", "MESSAGE"}, []string{"INVITE", "BYE", "MESSAGE", "INFO", "SIP/2.0"}},
+		{"mcptt-location-info", "location-info", []string{"INVITE", "REFER", "MESSAGE"}, []string{"INVITE", "MESSAGE"}},
 	} {
 		pattern := regexp.MustCompile(`(?s)(<\?xml[^>]*>\s*)?<` + kind.root + `[ >].*?</` + kind.root + `>`)
-		distinct, byMethod := map[string]bool{}, map[string]int{}
-		for _, message := range messages {
+		distinct, byMethod := map[string]bool{}, map[origin]int{}
+		label := regexp.MustCompile(`Content-Type(: |=)application/vnd.3gpp.` + kind.name)
+		for _, sent := range messages {
+			message := sent.text
 			bodies := pattern.FindAllString(message, -1)
-			labels := regexp.MustCompile(`Content-Type(: |=)application/vnd.3gpp.`+kind.name).FindAllString(message, -1)
+			labels := label.FindAllString(message, -1)
 			if len(bodies) != len(labels) {
 				t.Fatalf("found %d of the %d %s bodies in:\n%s", len(bodies), len(labels), kind.name, message)
 			}
 			for _, body := range bodies {
 				distinct[body] = true
-				byMethod[strings.Fields(message)[0]]++
+				byMethod[sent.origin]++
 			}
 		}
-		for _, method := range kind.methods {
-			if byMethod[method] == 0 {
-				t.Errorf("no %s carried %s", method, kind.name)
+		for sender, methods := range map[string][]string{"client": kind.ofClients, "lab": kind.ofLab} {
+			for _, method := range methods {
+				if byMethod[origin{sender, method}] == 0 {
+					t.Errorf("no %s of the %s carried %s", method, sender, kind.name)
+				}
 			}
 		}
 		validate(t, filepath.Join(samples, "signalling", "xsd", kind.name+".xsd"), distinct)
@@ -57,9 +62,16 @@ func TestInteropSentBodiesMatchSchemas(t *testing.T) {
 	}
 }
 
+type origin struct{ sender, method string }
+
+type sentMessage struct {
+	origin
+	text string
+}
+
 // sentInCatalogue plays every built-in scenario, and returns the SIP messages
-// that the clients sent, with the bodies in a REFER's URIs unescaped.
-func sentInCatalogue(t *testing.T) (messages []string) {
+// that the clients and the lab sent, with the bodies in a REFER's URIs unescaped.
+func sentInCatalogue(t *testing.T) (messages []sentMessage) {
 	var scripts []*script.Script
 	for _, scenario := range script.Scenarios() {
 		s, err := scenario.Script()
@@ -71,7 +83,7 @@ func sentInCatalogue(t *testing.T) (messages []string) {
 	var mu sync.Mutex
 	nested := regexp.MustCompile(`uri="[^"]*"`)
 	tap := func(_ string, p client.Packet) {
-		if p.Protocol != wire.SIP || !p.Outbound {
+		if p.Protocol != wire.SIP || len(strings.Fields(string(p.Data))) == 0 {
 			return
 		}
 		message := nested.ReplaceAllStringFunc(string(p.Data), func(attribute string) string {
@@ -81,9 +93,13 @@ func sentInCatalogue(t *testing.T) (messages []string) {
 			}
 			return plain
 		})
+		from := origin{"lab", strings.Fields(message)[0]}
+		if p.Outbound {
+			from.sender = "client"
+		}
 		mu.Lock()
 		defer mu.Unlock()
-		messages = append(messages, message)
+		messages = append(messages, sentMessage{from, message})
 	}
 	for _, result := range script.RunAll(t.Context(), scripts, atOnce, script.Options{Tap: tap}) {
 		if result.Err != nil {

@@ -174,7 +174,7 @@ const bobListens = noDevices + "expect speech.heard from=alice within 1m\nexpect
 // talkTo calls bob from the prompt, and returns while he hears us talk.
 func (s *screen) talkTo(bob *process) {
 	s.t.Helper()
-	s.await("registered")
+	s.await(registered)
 	s.send(":call bob --auto\r")
 	s.await("Floor idle")
 	s.send(" ")

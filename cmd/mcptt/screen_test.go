@@ -18,13 +18,16 @@ import (
 	"github.com/mcptt/mcptt/internal/speechtest"
 )
 
+// registered is in the top line once start-up is over; a step of it has the bare word.
+const registered = "   registered "
+
 // aliceOnScreen starts a lab, bob with a script, and alice's softphone.
 func aliceOnScreen(t *testing.T, script string, env ...string) (alice *screen, bob *process) {
 	t.Helper()
 	dir := startLab(t)
 	bob = startUser(t, dir, "bob", script, nil)
 	alice = openScreen(t, env, "mcptt", "-c", aliceConfig(t, dir))
-	alice.await("registered")
+	alice.await(registered)
 	return alice, bob
 }
 
@@ -154,7 +157,7 @@ func BenchmarkScreenOutput(b *testing.B) {
 				time.Sleep(span)
 				return float64(len(s.written())-before) / span.Seconds()
 			}
-			s.await("registered")
+			s.await(registered)
 			s.send("nq") // reading the notices dismisses them
 			b.ReportMetric(rate(), "idle-B/s")
 			s.send(":call echo\r:talk " + sound + "\r")

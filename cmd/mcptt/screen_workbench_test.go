@@ -21,7 +21,7 @@ func TestScreenWorkbench(t *testing.T) {
 	in := func(name string) string { return filepath.Join(files, name) }
 	state, config := []string{"XDG_STATE_HOME=" + files}, aliceConfig(t, dir)
 	bob, alice := startUser(t, dir, "bob", bobsPart, nil), openScreen(t, state, "mcptt", "-c", config)
-	alice.await("registered")
+	alice.await(registered)
 	alice.send("c")
 	alice.await("Floor idle")
 	alice.send(":record " + in("call.wav") + "\r ")
@@ -55,7 +55,7 @@ func TestScreenWorkbench(t *testing.T) {
 	}
 
 	alice = openScreen(t, state, "mcptt", "-c", config)
-	alice.await("registered")
+	alice.await(registered)
 	alice.send("b")
 	alice.await("Call history", "──▶ bob", "encrypted · set-up")
 }

@@ -37,6 +37,7 @@ var imports = map[string][]string{
 
 	// No part lists these, so only tests can import them.
 	"internal/bench":      {},
+	"internal/guards":     {},
 	"internal/layout":     {},
 	"internal/soak":       {},
 	"internal/speechtest": {"audio"},

@@ -15,7 +15,11 @@ const maxMetres = 1_000_000
 
 // addDevice adds "USER/NUMBER" of a lab line: a further client of a user.
 func (p *parser) addDevice(word string) error {
-	name, _, _ := strings.Cut(strings.ToLower(word), "/")
+	owner, _, _ := strings.Cut(word, "/")
+	name, err := parseName(owner)
+	if err != nil {
+		return err
+	}
 	i := slices.Index(p.script.Users(), name)
 	if i < 0 {
 		return fmt.Errorf("%q is a further device of a user; name the user before it", word)

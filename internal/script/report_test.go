@@ -55,7 +55,7 @@ func TestJSONReport(t *testing.T) {
 	var events, verdicts strings.Builder
 	sampleResult().replay(NewJSON(&events, &verdicts))
 	want := `{"time":"2030-01-02T14:01:58.204Z","user":"alice","event":"call.ended","call":1,"peer":"bob",` +
-		`"reason":"busy","status":486,"text":"\"bob\" is busy"`
+		`"hidden":false,"reason":"busy","status":486,"text":"\"bob\" is busy"`
 	if !strings.HasPrefix(events.String(), want) || strings.Count(events.String(), "\n") != 1 || verdicts.String() != sampleVerdict {
 		t.Errorf("got\n%s%swant\n%s%s", &events, &verdicts, want, sampleVerdict)
 	}

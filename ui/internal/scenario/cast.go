@@ -44,7 +44,7 @@ func labName(name string) string {
 // newCast finds everybody who has a part.
 func newCast(user string, steps []*step) *cast {
 	c := &cast{users: []string{labName(user)}, groups: map[string]*group{}, count: map[string]int{}, aliases: map[string]string{}}
-	groupOf, aliasOf := map[client.CallID]string{}, map[client.CallID]string{}
+	groupOf, targetOf := map[client.CallID]string{}, map[client.CallID]string{}
 	var called []string // aliases
 	begin := func(info client.CallInfo, users ...string) {
 		groupOf[info.Call] = info.Group
@@ -57,8 +57,8 @@ func newCast(user string, steps []*step) *cast {
 		case client.CallOutgoing:
 			if e.Group != "" {
 				e.Targets = nil
-			} else if len(e.Targets) == 1 && c.isAlias(e.Targets[0]) {
-				aliasOf[e.Call], e.Targets = labName(e.Targets[0]), nil
+			} else if len(e.Targets) == 1 {
+				targetOf[e.Call] = labName(e.Targets[0])
 			}
 			begin(e.CallInfo, e.Targets...)
 		case client.CallIncoming:
@@ -67,8 +67,8 @@ func newCast(user string, steps []*step) *cast {
 				c.permit(e.Ambient != "", user, "ambient_listening")
 			}
 		case client.CallEstablished:
-			if alias := aliasOf[e.Call]; alias != "" && e.Peer != "" && c.aliases[alias] == "" {
-				c.hold(alias, labName(e.Peer))
+			if name, peer := targetOf[e.Call], labName(e.Peer); name != "" && e.Peer != "" && name != peer && c.aliases[name] == "" {
+				c.hold(name, peer)
 			}
 		case client.ServiceRequest:
 			if e.Accepted {
@@ -90,11 +90,7 @@ func newCast(user string, steps []*step) *cast {
 			}
 		}
 	}
-	for _, alias := range called {
-		if c.aliases[alias] == "" {
-			c.hold(alias, standIn)
-		}
-	}
+	c.placeAliases(called)
 	for name, g := range c.groups {
 		if g.members == nil {
 			c.add(name, standIn)
@@ -122,6 +118,17 @@ func (c *cast) addRequest(words []string) (called string) {
 		c.aliases[r.alias] = ""
 	}
 	return Flag(!slices.Contains([]string{"alias", "speak-as", "bind"}, words[0]), r.alias)
+}
+
+// placeAliases gives a holder to each alias that is called, and takes aliases out
+// of the users: only the answer to a call may have told which is which.
+func (c *cast) placeAliases(called []string) {
+	for _, alias := range called {
+		if c.aliases[alias] == "" {
+			c.hold(alias, standIn)
+		}
+	}
+	c.users = slices.DeleteFunc(c.users, c.isAlias)
 }
 
 func (c *cast) permit(wanted bool, user, service string) {

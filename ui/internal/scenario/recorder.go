@@ -84,6 +84,15 @@ func (r *Recorder) Saw(e client.Event) {
 	if matters(e) {
 		r.add(&step{at: e.When(), event: e})
 	}
+	// The alias verb waits for the server's verdict, which the screen does not.
+	if e, is := e.(client.AliasChanged); is && (e.Status == "inactive" || e.Status == "take-over-possible") {
+		for _, s := range slices.Backward(r.steps) {
+			if len(s.words) > 1 && s.words[0] == "alias" && s.words[1] == Quote(e.Alias) {
+				s.try = s.try || !slices.Contains(s.words, "off")
+				break
+			}
+		}
+	}
 }
 
 func matters(e client.Event) bool {

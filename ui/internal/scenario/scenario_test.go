@@ -15,7 +15,8 @@ import (
 )
 
 var replayed = flag.String("replay",
-	`^(first-to-answer|session-incoming-manual|private-decline|emergency-cancel-by-peer|group-several-calls|alert-cancel-anothers)$`,
+	`^(first-to-answer|session-incoming-manual|private-decline|emergency-cancel-by-peer|group-several-calls|alert-cancel-anothers|`+
+		`(transfer-announced|forward-by-hand|remote-group-call)-on-demand|transfer-to-alias|ambient-remote-init)$`,
 	"the built-in scenarios to save and replay, as a regular `expression`")
 
 // play runs a script. It returns a recorder that has watched the first user up to
@@ -119,6 +120,22 @@ func TestAnyNameFitsTheLab(t *testing.T) {
 	for peer, want := range map[string]string{"sip:Erin@other.example.org": "lab alice erin\n", "東京": "lab alice name-"} {
 		source, _ := byHand(peer).Script("alice", true)
 		if _, err := script.Parse("", source, nil); err != nil || !strings.Contains(source, want) {
+			t.Errorf("%v, want %q in\n%s", err, want, source)
+		}
+	}
+}
+
+func TestRefusedRequests(t *testing.T) {
+	r := new(Recorder)
+	r.Did(time.Time{}, 0, "alias", "chief")
+	r.Saw(client.AliasChanged{Alias: "chief", Status: "take-over-possible"})
+	r.Did(time.Time{}, 0, "call-back", "bob", "high")
+	r.Saw(client.ServiceResult{Service: client.CallBackRequest, Peer: "bob", Text: "not allowed"})
+	for lab, want := range map[bool]string{
+		true:  "try alias chief\n# A call-back request failed here: not allowed\n",
+		false: "try alias chief\n\ncall-back bob high\nexpect service.result service=call-back peer=bob success=false",
+	} {
+		if source, err := r.Script("alice", lab); err != nil || !strings.Contains(source, want) {
 			t.Errorf("%v, want %q in\n%s", err, want, source)
 		}
 	}

@@ -76,7 +76,7 @@ func (w *writer) petition(e client.ServiceRequest) {
 			if c.handedOver = true; !c.connected {
 				w.await(c.seats[i], "call.incoming")
 			}
-			w.actIn(c, from, wordsOf(e, w.user)...)
+			w.actIn(c, from, append(wordsOf(e, w.user), Flag(w.cast.isAlias(e.Target), "--alias"))...)
 			return
 		}
 	}
