@@ -51,8 +51,9 @@ demo:
 	$(BUILD) -tags "$$tags" ./cmd/mcptt
 	@bin/mcptt demo
 
+# lint vets. Left alone, the race detector keeps each test program waiting for a second.
 test: packages
-	go test -race -tags portaudio ./...
+	GORACE="atexit_sleep_ms=0 $$GORACE" go test -race -vet=off -tags portaudio ./...
 
 # One package at a time, because some of these tests play sound in real time.
 interop:

@@ -59,7 +59,7 @@ func (c *Client) alias(name string) (*claim, error) {
 			c.speakAs(nil)
 		}
 	}
-	c.aliases.all = append(all, m)
+	c.aliases.all = append(c.aliases.all, m)
 	return m, nil
 }
 

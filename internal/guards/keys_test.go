@@ -68,7 +68,7 @@ func (u *user) watch() <-chan client.Event {
 	events := u.Events()
 	u.t.Cleanup(func() {
 		go func() {
-			for range events { //nolint:revive // a subscription ends once it has been read out
+			for range events { // a subscription ends once it has been read out
 			}
 		}()
 	})

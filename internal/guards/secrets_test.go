@@ -61,7 +61,7 @@ func (w *witness) checkSecrets(t *testing.T, all map[string]string) {
 	for _, secret := range slices.CompactFunc(w.secrets, bytes.Equal) {
 		digits := hex.EncodeToString(secret)
 		forms := []string{
-			string(secret), digits, strings.ToUpper(digits), strings.Trim(fmt.Sprint(secret), "[]"),
+			string(secret), digits, strings.ToUpper(digits), strings.Trim(fmt.Sprintf("%d", secret), "[]"),
 			base64.RawStdEncoding.EncodeToString(secret), base64.RawURLEncoding.EncodeToString(secret),
 		}
 		for name, output := range all {

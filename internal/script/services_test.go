@@ -8,7 +8,7 @@ import (
 func TestMistakesInServiceLines(t *testing.T) {
 	for line, want := range map[string]string{
 		"alice: call-back":                           "call-back USER",
-		"alice: call-back bob hgh":                  `did you mean "high"`,
+		"alice: call-back bob hgh":                   `did you mean "high"`,
 		"alice: ambient bob alice":                   "ambient USER",
 		"alice: call bob --priority":                 "takes one value",
 		"alice: call bob --priority=1 --priority 2":  "takes one value",

@@ -62,8 +62,11 @@ var fold = regexp.MustCompile(`[ \t\r]*\n[ \t]+`)
 
 // unfold joins each continuation to its header line (RFC 3261 7.3.1).
 func unfold(headers string) []string {
+	if strings.Contains(headers, "\n ") || strings.Contains(headers, "\n\t") { // rare, and the pattern is slow
+		headers = fold.ReplaceAllString(headers, " ")
+	}
 	var lines []string
-	for line := range strings.Lines(fold.ReplaceAllString(headers, " ")) {
+	for line := range strings.Lines(headers) {
 		if line = strings.TrimSpace(line); line != "" {
 			lines = append(lines, line)
 		}

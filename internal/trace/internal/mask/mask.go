@@ -2,7 +2,11 @@
 // keys in a KMS response.
 package mask
 
-import "regexp"
+import (
+	"bytes"
+	"regexp"
+	"slices"
+)
 
 const secretNames = `(?:[\w.-]+:)?(?:mcptt-access-token|UserDecryptKey|UserSigningKeySSK)`
 
@@ -27,10 +31,21 @@ var (
 // Secrets overwrites the secrets in a SIP message or XML document with
 // asterisks. Lengths stay as they are, so Content-Length stays true.
 func Secrets(data []byte) {
-	blankAll(bearerHeader, data)
-	blankAll(secretElement, data)
-	for _, header := range digestHeader.FindAll(data, -1) {
-		blankAll(digestProof, header)
+	// The patterns are slow, and most messages have none of their words.
+	lower := bytes.ToLower(data)
+	has := func(words ...string) bool {
+		return slices.ContainsFunc(words, func(w string) bool { return bytes.Contains(lower, []byte(w)) })
+	}
+	if has("bearer") {
+		blankAll(bearerHeader, data)
+	}
+	if has("access-token", "decryptkey", "signingkey") {
+		blankAll(secretElement, data)
+	}
+	if has("digest", "authentication-info") {
+		for _, header := range digestHeader.FindAll(data, -1) {
+			blankAll(digestProof, header)
+		}
 	}
 }
 
