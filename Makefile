@@ -10,7 +10,7 @@ LINTER_VERSION = v2.15.0
 LINTER_DIR = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/mcptt/golangci-lint-$(LINTER_VERSION)
 LINTER = $(LINTER_DIR)/golangci-lint
 
-.PHONY: build install uninstall package demo test interop lint bench soak fuzz fmt packages
+.PHONY: build install uninstall package demo test races interop lint bench soak fuzz fmt packages
 
 build: packages
 	$(BUILD) -tags portaudio ./cmd/mcptt
@@ -54,6 +54,10 @@ demo:
 # lint vets. Left alone, the race detector keeps each test program waiting for a second.
 test: packages
 	GORACE="atexit_sleep_ms=0 $$GORACE" go test -race -vet=off -tags portaudio ./...
+
+# 500 first-to-answer races, and more of the random group play. make test has a fifth of them.
+races: packages
+	go test -race -tags portaudio -run 'TestFirstToAnswerRaces|TestRandomGroupPlay' ./client -seeds 10
 
 # One package at a time, because some of these tests play sound in real time.
 interop:

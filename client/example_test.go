@@ -21,9 +21,9 @@ func Example() {
 	defer stop()
 
 	alice, aliceEvents := startClient(ctx, aliceFile)
-	defer alice.Close(ctx)
+	defer stopClient(ctx, alice, aliceEvents)
 	bob, bobEvents := startClient(ctx, bobFile)
-	defer bob.Close(ctx)
+	defer stopClient(ctx, bob, bobEvents)
 
 	_, err := alice.Call(client.CallRequest{Targets: []string{"bob"}})
 	for err == nil {
@@ -73,6 +73,13 @@ func startClient(ctx context.Context, file string) (*client.Client, <-chan clien
 		log.Fatal(err)
 	}
 	return c, events
+}
+
+// stopClient hangs up, de-registers, and reads the last events, which ends the subscription.
+func stopClient(ctx context.Context, c *client.Client, events <-chan client.Event) {
+	c.Close(ctx)
+	for range events {
+	}
 }
 
 // exampleServer stands in for an MCPTT network. Your program needs only the

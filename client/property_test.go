@@ -141,8 +141,8 @@ type game struct {
 // each move settles before the next, and the states are checked against the
 // oracle. With an odd one, three moves cross, and some users have sessions.
 func TestRandomGroupPlay(t *testing.T) {
-	const seeds, rounds = 4, 50
-	for seed := range uint64(seeds) {
+	const rounds = 50
+	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()
 			exact := seed%2 == 0

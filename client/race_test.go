@@ -1,6 +1,7 @@
 package client_test
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -22,15 +23,17 @@ type race struct {
 	losses  map[client.Reason]int
 }
 
+var seeds = flag.Uint64("seeds", 2, "how many seeds the races and the random play take; make races has 10")
+
 var targetNames = []string{"bob", "carol", "dave"}
 
 // A seed fixes who has a session, each call's priority and the spread of the
 // answers. How the messages then interleave is up to the scheduler.
 func TestFirstToAnswerRaces(t *testing.T) {
-	const seeds, answerRaces, cancelRaces = 10, 50, 10
+	const answerRaces, cancelRaces = 50, 10
 	descriptors := openDescriptors()
 	losses := map[client.Reason]int{}
-	for seed := range uint64(seeds) {
+	for seed := range *seeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			l := startLab(t, lab.Options{})
 			r := &race{t: t, random: rand.New(rand.NewPCG(seed, 0)), targets: map[string]*phone{}, losses: losses}

@@ -152,12 +152,17 @@ func TestCostGrowsInStepWithSize(t *testing.T) {
 			continue
 		}
 		t.Run(d.name, func(t *testing.T) {
-			cost := func(n int) uint64 {
+			cost := func(n int, reads uint64) uint64 {
 				input := d.input(n)
-				read := func() { wiretest.OK(t, d.read(input)) }
-				return min(allocated(read), allocated(read)) // the first may fill a cache
+				wiretest.OK(t, d.read(input)) // it may fill a cache
+				return allocated(func() {
+					for range reads {
+						wiretest.OK(t, d.read(input))
+					}
+				}) / reads
 			}
-			if usual, tenfold := cost(d.usual), cost(10*d.usual); tenfold > 20*usual+poolSlack {
+			// The race detector empties pools at random, which takes many reads to even out.
+			if usual, tenfold := cost(d.usual, 40), min(cost(10*d.usual, 1), cost(10*d.usual, 1)); tenfold > 20*usual+poolSlack {
 				t.Errorf("%d cost %d bytes, and ten times as many %d", d.usual, usual, tenfold)
 			}
 		})

@@ -88,7 +88,9 @@ type caseView struct {
 }
 
 // Write writes the page. The cases that failed come first.
-func Write(w io.Writer, p Page) error {
+func Write(w io.Writer, p Page) error { return write(w, p, roomForMessages) }
+
+func write(w io.Writer, p Page, room int) error {
 	page, err := template.New("page.html").Funcs(template.FuncMap{
 		"line": text.Printable, "lines": printableLines, "join": strings.Join, "brief": Brief,
 	}).ParseFS(files, "page.html")
@@ -99,7 +101,7 @@ func Write(w io.Writer, p Page) error {
 	if err != nil {
 		return err
 	}
-	view := pageView{Page: p, Style: template.CSS(style), Cases: caseViews(p.Cases)}
+	view := pageView{Page: p, Style: template.CSS(style), Cases: caseViews(p.Cases, room)}
 	view.Outcome, view.Tally = tally(p.Cases)
 	for _, l := range p.Latencies {
 		if l.Samples.Count() > 0 {
@@ -115,7 +117,7 @@ func Write(w io.Writer, p Page) error {
 	return cmp.Or(page.Execute(buffered, view), buffered.Flush())
 }
 
-func caseViews(cases []Case) []caseView {
+func caseViews(cases []Case, room int) []caseView {
 	var failed, others []caseView
 	for _, c := range cases {
 		if c.Outcome == Failed {
@@ -124,7 +126,7 @@ func caseViews(cases []Case) []caseView {
 			others = append(others, caseView{Case: c, Open: len(cases) == 1})
 		}
 	}
-	views, room := slices.Concat(failed, others), roomForMessages
+	views := slices.Concat(failed, others)
 	for i := range views {
 		views[i].Ladder = newLadder(views[i].Trace, &room)
 	}

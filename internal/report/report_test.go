@@ -87,9 +87,10 @@ func TestManyPartiesAreNamedInEachRung(t *testing.T) {
 }
 
 func TestFailuresGetTheRoomForMessages(t *testing.T) {
-	long := exchange(100, strings.Repeat("x", 30000))
-	page := render(t, Page{Cases: []Case{{Trace: exchange(1, "of the good case")}, {Outcome: Failed, Trace: long}}})
-	wantCounts(t, page, map[string]int{"of the good case": 0, "contents are left out": 1, "Click a message": 1})
+	cases := []Case{{Trace: exchange(1, "of the good case")}, {Outcome: Failed, Trace: exchange(2, strings.Repeat("x", 3000))}}
+	var page strings.Builder
+	wiretest.OK(t, write(&page, Page{Cases: cases}, 10000))
+	wantCounts(t, page.String(), map[string]int{"of the good case": 0, "contents are left out": 1, "Click a message": 1})
 }
 
 func TestBrief(t *testing.T) {

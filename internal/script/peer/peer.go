@@ -21,6 +21,8 @@ const (
 	ownEcho = 400 * time.Millisecond
 	// callBackDelay is how long a peer takes to return a call-back.
 	callBackDelay = 2 * time.Second
+	// amongPeers is how long a call between two peers lasts, since no person will end it.
+	amongPeers = 10 * time.Second
 )
 
 // Peer is one simulated user.
@@ -31,6 +33,7 @@ type Peer struct {
 	ringFor time.Duration
 	voice   *voice // nil: it plays back what it hears
 	ear     ear
+	cast    []*Peer
 
 	client    commands
 	call      client.CallInfo // the established private call, if its ID is not zero
@@ -41,12 +44,14 @@ type Peer struct {
 	deafUntil time.Time
 	owed      []string // who wait for a call-back
 	returnAt  time.Time
+	hangUp    <-chan time.Time // nil unless the private call is with another peer
 }
 
 // commands is what a peer uses of a client.
 type commands interface {
 	Call(client.CallRequest) (client.CallID, error)
 	Answer(client.CallID) error
+	Hangup(client.CallID) error
 	Press(client.CallID, audio.Source) error
 }
 
@@ -64,7 +69,11 @@ func Cast() ([]*Peer, error) {
 			return nil, err
 		}
 	}
-	return append(peers, &Peer{Name: "echo"}), nil
+	peers = append(peers, &Peer{Name: "echo"})
+	for _, p := range peers {
+		p.cast = peers
+	}
+	return peers, nil
 }
 
 // Echoes reports whether the peer plays back what it hears.
@@ -92,6 +101,8 @@ func (p *Peer) Serve(c commands, events <-chan client.Event) {
 				return
 			}
 			p.react(e)
+		case <-p.hangUp:
+			_ = c.Hangup(p.call.Call)
 		case <-ticks:
 		}
 		p.answerIfDue()
@@ -112,7 +123,10 @@ func (p *Peer) react(e client.Event) {
 		}
 	case client.CallEstablished:
 		if e.Group == "" {
-			p.ringing, p.deafUntil = 0, time.Time{}
+			p.ringing, p.deafUntil, p.hangUp = 0, time.Time{}, nil
+			if slices.ContainsFunc(p.cast, func(other *Peer) bool { return other.Name == e.Peer }) {
+				p.hangUp = time.After(amongPeers)
+			}
 		}
 		*p.slot(e.CallInfo) = e.CallInfo
 		p.greet(e.CallInfo)
@@ -132,7 +146,7 @@ func (p *Peer) react(e client.Event) {
 			p.ringing = 0
 		}
 		if e.Call == p.call.Call {
-			p.call = client.CallInfo{}
+			p.call, p.hangUp = client.CallInfo{}, nil
 		}
 	}
 }

@@ -22,6 +22,7 @@ type rig struct {
 	answered []time.Time
 	said     [][]int16
 	called   []string
+	hungUp   []client.CallID
 }
 
 func (r *rig) Call(request client.CallRequest) (client.CallID, error) {
@@ -35,6 +36,13 @@ func (r *rig) Answer(client.CallID) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.answered = append(r.answered, time.Now())
+	return nil
+}
+
+func (r *rig) Hangup(id client.CallID) error {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.hungUp = append(r.hungUp, id)
 	return nil
 }
 
@@ -237,5 +245,19 @@ func TestCrewTalksInTurnToAnAudience(t *testing.T) {
 		r.wantSaid("while the audience talks")
 		after(client.FloorIdle{})
 		r.wantSaid("in its turn", m.lines[1])
+	})
+}
+
+func TestOnlyACallBetweenPeersEndsByItself(t *testing.T) {
+	withPeer(t, "bob", func(r *rig) {
+		for i, other := range []string{"alice", "carol"} {
+			r.events <- client.CallEstablished{CallInfo: client.CallInfo{Call: client.CallID(i + 1), Floor: true}, Peer: other}
+			time.Sleep(time.Minute)
+		}
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if !slices.Equal(r.hungUp, []client.CallID{2}) {
+			r.t.Errorf("bob hung up the calls %v, want only that with carol", r.hungUp)
+		}
 	})
 }
