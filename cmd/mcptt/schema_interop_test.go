@@ -74,6 +74,9 @@ type sentMessage struct {
 func sentInCatalogue(t *testing.T) (messages []sentMessage) {
 	var scripts []*script.Script
 	for _, scenario := range script.Scenarios() {
+		if strings.HasPrefix(scenario.Name, "preset-") && scenario.Name != "preset-strict" {
+			continue // it leaves the standard on purpose
+		}
 		s, err := scenario.Script()
 		if err != nil {
 			t.Fatal(err)
@@ -120,6 +123,6 @@ func validate(t *testing.T, schema string, bodies map[string]bool) {
 	}
 	out, err := exec.CommandContext(t.Context(), "xmllint", args...).CombinedOutput()
 	if valid := strings.Count(string(out), " validates\n"); err != nil || valid != len(bodies) {
-		t.Errorf("%d of %d bodies are valid: %v\n%s", valid, len(bodies), err, out)
+		t.Errorf("%d of %d bodies are valid: %v\n%s", valid, len(bodies), err, regexp.MustCompile(`.* validates\n`).ReplaceAll(out, nil))
 	}
 }
