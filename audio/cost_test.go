@@ -127,7 +127,7 @@ func BenchmarkPacket(b *testing.B) {
 			}
 			played, speech, at := make(signal, 1), babble(1), 0
 			alice := overLoopback(b, newPhone(b, Options{}), newPhone(b, Options{Monitor: played}), Session{Codec: codec}, Hooks{})
-			talk := alice.sender.begin(0)
+			talk := alice.sender.begin(nil, 0)
 			b.ReportAllocs()
 			for b.Loop() {
 				alice.sender.send(talk, (*frame)(speech[at:]))

@@ -34,6 +34,7 @@ type sender struct {
 	encoder codec.Encoder // nil between bursts
 	format  codec.Format  // the encoder's
 	track   track         // the burst's place in the Stream's recorder
+	playing *playing      // nil unless each frame of the talk so far was a Clip's
 
 	plain, sealed []byte
 }
@@ -45,7 +46,7 @@ type sender struct {
 // is called, if it is not nil. A second Talk replaces the source within the
 // same burst; the done of a talk that is replaced or stopped is never called.
 func (s *Stream) Talk(src Source, ssrc uint32, done func()) {
-	stop := s.sender.begin(ssrc)
+	stop := s.sender.begin(src, ssrc)
 	if stop == nil {
 		return
 	}
@@ -72,7 +73,7 @@ func (s *Stream) StopTalking() {
 }
 
 // begin returns the new talk's stop channel, or nil if the Stream is closed.
-func (s *sender) begin(ssrc uint32) chan struct{} {
+func (s *sender) begin(src Source, ssrc uint32) chan struct{} {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
@@ -89,6 +90,7 @@ func (s *sender) begin(ssrc uint32) chan struct{} {
 		close(s.stop)
 	}
 	s.stop = make(chan struct{})
+	s.playing, _ = src.(*playing)
 	return s.stop
 }
 
@@ -115,10 +117,12 @@ func (s *sender) send(talk chan struct{}, f *frame) {
 	}
 	l := s.stream.link.Load()
 	if l == nil || !l.send {
+		s.playing = nil
 		s.endBurst()
 		return
 	}
 	if s.stream.device.input.muted.Load() {
+		s.playing = nil
 		clear(f[:])
 	}
 	packet, err := s.pack(l, f)
@@ -158,7 +162,12 @@ func (s *sender) pack(l *link, f *frame) (packet []byte, err error) {
 	if _, err := s.header.MarshalTo(s.plain); err != nil {
 		return nil, err
 	}
-	s.plain = s.encoder.Encode(s.plain, f[:], l.mode(int(s.stream.request.Load())))
+	mode := l.mode(int(s.stream.request.Load()))
+	if payload := s.playing.payload(encoding{l.format, mode}, f); payload != nil {
+		s.plain = append(s.plain, payload...)
+	} else {
+		s.plain = s.encoder.Encode(s.plain, f[:], mode)
+	}
 	if l.srtp == nil {
 		return s.plain, nil
 	}

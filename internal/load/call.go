@@ -123,7 +123,7 @@ func (p *party) burst(ctx context.Context, talker, late *member) error {
 	})
 	var granted time.Time
 	pressed := time.Now()
-	_ = talker.Press(id, speech) // as in setUp
+	_ = talker.Press(id, p.fleet.clip.Source(speech)) // as in setUp
 	if err := p.await(ctx, limit, "the floor was not granted", func() bool { granted = p.granted; return !granted.IsZero() }); err != nil {
 		return err
 	}

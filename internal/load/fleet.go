@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/internal/lab"
 	"github.com/mcptt/mcptt/internal/trace"
@@ -33,6 +34,7 @@ type Fleet struct {
 	members []*member
 	parties []*party
 	voice   []int16
+	clip    audio.Clip // of a burst; the encoder would be most of what a run costs
 	score   scoreboard
 	before  usage // with no client yet
 	readers sync.WaitGroup
@@ -162,6 +164,7 @@ func (f *Fleet) Close() {
 		return nil
 	})
 	f.readers.Wait()
+	f.clip.Close()
 	if f.lab != nil {
 		_ = f.lab.Close()
 	}
