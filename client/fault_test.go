@@ -63,6 +63,45 @@ func TestAConnectBehindItsDisconnectBringsNoCall(t *testing.T) {
 	await[client.CallEstablished](alice)
 }
 
+// A call that is left before its Connect has no identity, so a server that gets
+// the leaving late ends whichever call it has by then, and sends no Disconnect.
+func TestALateLeavingStrandsNoLaterCall(t *testing.T) {
+	t.Parallel()
+	l := startLab(t, lab.Options{})
+	sipUp := func(s impair.Settings) {
+		must(t, l.Impair(fault.Impairment{Settings: s, Traffic: []fault.Traffic{fault.SIP}, Up: true}, "bob"))
+	}
+	refers, left := make(chan struct{}, 32), make(chan struct{}, 32)
+	bob := startInSession(t, l, client.Options{Tap: func(p wire.Packet) {
+		switch message := string(p.Data); {
+		case strings.HasPrefix(message, "SIP/2.0 503"):
+			sipUp(impair.Settings{Silent: true})
+		case strings.HasPrefix(message, "INVITE") && !p.Outbound:
+			sipUp(impair.Settings{})
+		case strings.HasPrefix(message, "REFER"):
+			refers <- struct{}{}
+		case strings.HasPrefix(message, "SIP/2.0 200") && strings.Contains(message, " REFER\r\n"):
+			left <- struct{}{}
+		}
+	}})
+	alice := startPhone(t, labConfig(t, l, "alice"))
+
+	must(t, l.Respond(lab.Reply{Method: "REFER", Status: 503}, "bob"))
+	sipUp(impair.Settings{Delay: 2 * time.Second})
+	given := bob.call(client.CallRequest{Targets: []string{"alice"}})
+	<-refers // by TCP, so only once
+	must(t, bob.Hangup(given))
+	<-refers // the leaving, which is lost until alice's call has come
+	id := alice.call(client.CallRequest{Targets: []string{"bob"}, Emergency: true, Commencement: client.Auto})
+	<-left
+	_ = alice.Hangup(id) // unless the leaving has ended it
+	await[client.CallEnded](alice)
+	eventually(t, func() error {
+		_, err := bob.Call(client.CallRequest{Targets: []string{"alice"}})
+		return err
+	})
+}
+
 func TestALostDisconnectStillEndsTheCall(t *testing.T) {
 	t.Parallel()
 	l := startLab(t, lab.Options{})

@@ -106,10 +106,14 @@ func (k *call) refer() {
 // referLeave leaves a call but keeps the session (TS 24.379 6.2.5.2). Before the
 // Connect the call has no identity, and the session's own stands for it.
 func (s *session) referLeave(identity string, m sipua.Message) {
-	free, answered := s.busy.add(), s.c.goodbyes.add()
+	free, answered, settled := s.busy.add(), s.c.goodbyes.add(), func() {}
+	if identity == "" {
+		settled = s.vague.add()
+	}
 	target := cmp.Or(identity, s.dialog.RemoteTarget())
 	s.sendRefer(m.With("Refer-To", "<"+target+";method=BYE>"), func(*sipua.Response) {
 		free()
+		settled()
 		answered()
 	})
 }
@@ -163,7 +167,7 @@ func (s *session) receiveCallControl(m floor.Message) {
 	case ours && k.concerns(m) && (!past || k.phase == established || s.c.isUs(m.Inviting)):
 		acknowledge(floor.Accepted)
 		k.receiveConnect(m)
-	case s.busy.count > 0 && (past || s.left == ""), past && time.Since(s.disconnected) < straggling:
+	case s.vague.count > 0, s.busy.count > 0 && (past || s.left == ""), past && time.Since(s.disconnected) < straggling:
 		// It may be for the call that we are leaving, or have been overtaken by its
 		// Disconnect. If not, it will be repeated.
 	case s.c.isUs(m.Inviting):

@@ -27,6 +27,7 @@ type session struct {
 	busy   pending // set-up, or the leaving of a call: the next call waits
 	turns  pending // a key is being checked: what arrives waits, to keep its order
 	refers pending // a REFER is out: the next waits
+	vague  pending // a leaving names no call, so it ends whichever the server has by then
 	left   string  // the identity of the call that ended last, if it had one
 
 	disconnected time.Time // when a Disconnect last came for that call
@@ -156,6 +157,8 @@ func (s *session) receive(in *sipua.Incoming) {
 	case err != nil:
 		in.Respond(400, noMessage)
 		s.c.fail("the server's %s has an unreadable mcptt-info: %v", in.Method, err)
+	case s.bringsCall(in, info) && s.vague.count > 0:
+		s.vague.then(func() { s.receive(in) })
 	case s.bringsCall(in, info):
 		s.c.receiveInvite(s, in)
 	default:

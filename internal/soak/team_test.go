@@ -34,7 +34,11 @@ func (m *team) call() error {
 	m.dice.Shuffle(len(m.phones), func(i, j int) { m.phones[i], m.phones[j] = m.phones[j], m.phones[i] })
 	caller := m.phones[0]
 	m.disturb(caller)
-	id, err := m.place(caller)
+	var id client.CallID
+	err := m.until(func() (err error) { // the invitation to an earlier call may have come late
+		id, err = m.place(caller)
+		return err
+	})
 	if err != nil {
 		return fmt.Errorf("%s cannot call: %w", caller.name, err)
 	}
@@ -72,7 +76,7 @@ func (m *team) place(caller *phone) (client.CallID, error) {
 	case 1:
 		id, err := caller.CallGroup(client.GroupRequest{Group: m.name + "-chat", Emergency: emergency})
 		if err == nil {
-			_, err = m.phones[1].CallGroup(client.GroupRequest{Group: m.name + "-chat"})
+			_, _ = m.phones[1].CallGroup(client.GroupRequest{Group: m.name + "-chat"})
 		}
 		return id, err
 	case 2, 3:
@@ -161,7 +165,10 @@ func (p *phone) answered() error {
 func (m *team) part(caller *phone, id client.CallID, k call) error {
 	leaver := caller
 	if i := slices.IndexFunc(m.phones, func(p *phone) bool { return p.name == k.peer }); i >= 0 && m.oneIn(2) {
-		leaver, id = m.phones[i], client.Current
+		// With a stray call beside it, the peer might hang up the wrong one.
+		if calls := m.phones[i].view().calls; len(calls) == 1 && calls[0].peer == caller.name {
+			leaver, id = m.phones[i], calls[0].Call
+		}
 	}
 	if leaver.Hangup(id) != nil && leaver != caller {
 		_ = caller.Hangup(k.Call)

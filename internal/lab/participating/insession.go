@@ -146,7 +146,8 @@ func (c *inSession) vacate(tell bool, e controlling.Ending) {
 	c.detach()
 	c.control.abandonConnect()
 	free := func(tell bool, _ *sipua.Dialog) {
-		if c.call != c {
+		// A later call may have come and gone before the client accepted this one.
+		if c.closed || c.call != c && c.call != nil {
 			return
 		}
 		c.call = nil

@@ -15,6 +15,7 @@ type session struct {
 	secure   bool // the client's first offer was for SRTP
 	control  callControl
 	call     *inSession // nil while it is not in use
+	closed   bool
 }
 
 // preestablish takes the INVITE that sets a session up (TS 24.379 8.2.2).
@@ -53,7 +54,7 @@ func (s *session) close(e controlling.Ending) {
 	if s.call != nil {
 		s.call.drop(e)
 	}
-	s.call = nil
+	s.call, s.closed = nil, true
 	s.control.stop()
 	s.hangUp(sipua.Message{})
 }
