@@ -70,6 +70,22 @@ func (d *directory) add(name string) {
 	d.names = append(d.names, name)
 }
 
+// learnDocuments lists the contacts and groups of the documents that start-up has
+// fetched. A cursor at the top stays there.
+func (m *model) learnDocuments() {
+	d := &m.directory
+	atTop := d.cursor == 0
+	for _, name := range m.phone.Contacts() {
+		if !slices.Contains(m.contactNames, name) { // the user may have removed those
+			d.add(draw.Inert(name))
+		}
+	}
+	d.learn(m.phone.Groups())
+	if atTop {
+		d.cursor = 0
+	}
+}
+
 func (d *directory) remove(name string) {
 	i := slices.Index(d.names, name)
 	d.names = slices.Delete(d.names, i, i+1)

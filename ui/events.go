@@ -60,7 +60,7 @@ func (m *model) onClientEvent(e client.Event) tea.Cmd {
 		m.note(e.Time, stepWords(e))
 	case client.Ready:
 		m.ready = &e
-		m.directory.learn(m.phone.Groups()) // start-up may have fetched documents
+		m.learnDocuments()
 		return m.runNext()
 	case client.Settings:
 		m.answerMode = config.AnswerMode(e.AnswerMode)

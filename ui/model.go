@@ -30,6 +30,7 @@ type phone interface {
 	Release(client.CallID) error
 	SetEmergency(id client.CallID, on, alert bool) error
 	Select(client.CallID) error
+	Contacts() []string
 	Groups() []client.Group
 	CallGroup(client.GroupRequest) (client.CallID, error)
 	Affiliate(group string, on bool) error

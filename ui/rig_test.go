@@ -33,6 +33,7 @@ type rig struct {
 	commands []string
 	refusal  error // of every command
 	bells    int
+	contacts []string
 	groups   []client.Group
 	pending  []client.CallBack
 	aliases  []client.Alias
@@ -189,6 +190,7 @@ func (r *rig) Stats(client.CallID) audio.Stats {
 		Far: audio.Report{Count: 1, Loss: 0.04, Jitter: 12 * time.Millisecond, RoundTrip: 38 * time.Millisecond}}
 }
 
+func (r *rig) Contacts() []string                               { return r.contacts }
 func (r *rig) Groups() []client.Group                           { return r.groups }
 func (r *rig) Select(id client.CallID) error                    { return r.note("select %d", id) }
 func (r *rig) SelectGroup(name string) error                    { return r.note("select %s", name) }

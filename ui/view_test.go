@@ -151,6 +151,17 @@ func TestIdleScreenStandsStill(t *testing.T) {
 	}
 }
 
+func TestFetchedContactsJoinTheOthers(t *testing.T) {
+	r := newRig(t, "bob", "carol")
+	r.keys(":contact remove bob\r:contact add dave\r")
+	r.contacts = []string{"bob", "carol", "erin", "dave"}
+	r.send(client.Ready{Registered: true})
+	if want := []string{"carol", "dave", "erin"}; !slices.Equal(r.directory.names, want) {
+		t.Errorf("the contacts are %q, want %q", r.directory.names, want)
+	}
+	r.shows("> [ ] dave")
+}
+
 func TestManyContactsScroll(t *testing.T) {
 	var names []string
 	for i := range 40 {

@@ -54,6 +54,13 @@ expect call.ended reason=remote-hangup within 1m`)
 	alice.wantRestored(statusOK)
 }
 
+func TestScreenListsTheContactsOfAFetchedProfile(t *testing.T) {
+	t.Parallel()
+	alice := openScreen(t, nil, "mcptt", "-c", filepath.Join(startLab(t), "alice-login.toml"),
+		"--set", "audio.input=tone", "--set", "audio.output=none")
+	alice.await(registered, "> [ ] bob", "[ ] dave", "fire-1")
+}
+
 func TestScreenHoldToTalk(t *testing.T) {
 	t.Parallel()
 	alice, _ := aliceOnScreen(t, noDevices+"wait 1h")
