@@ -169,6 +169,19 @@ func TestNumbering(t *testing.T) {
 	}
 }
 
+func TestALabsFolderHasEachUserOnce(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	l, err := lab.Start(lab.Options{Dir: dir, Web: true, Users: []lab.User{{Name: "ann", Devices: 2}, {Name: "ben"}, {Name: "cy-login"}}})
+	wiretest.OK(t, err)
+	defer l.Close()
+	// This one has the name of a further device, but is another user's.
+	wiretest.OK(t, os.Rename(l.LoginConfigPath("ben"), filepath.Join(dir, "ann+3.toml")))
+	r, err := newRoster(small(func(p *Plan) { p.Dir = dir }))
+	wiretest.OK(t, err)
+	wiretest.Equal(t, r.files, []string{l.ConfigPath("ann"), l.ConfigPath("ben"), l.ConfigPath("ann/3"), l.ConfigPath("cy-login")})
+}
+
 func TestBadPlans(t *testing.T) {
 	l, dir := startLab(t)
 	for want, change := range map[string]func(*Plan){

@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -76,7 +77,7 @@ func (r *roster) useFolder(dir string, counted bool) error {
 		return fmt.Errorf("--dir %s cannot be read: %w", text.Printable(dir), errors.Unwrap(err))
 	}
 	entries = slices.DeleteFunc(entries, func(e os.DirEntry) bool {
-		return e.IsDir() || e.Name()[0] == '.' || !strings.EqualFold(filepath.Ext(e.Name()), ".toml")
+		return e.IsDir() || e.Name()[0] == '.' || !strings.EqualFold(filepath.Ext(e.Name()), ".toml") || isSecondFile(dir, e.Name())
 	})
 	slices.SortStableFunc(entries, func(a, b os.DirEntry) int { return len(a.Name()) - len(b.Name()) })
 	if !counted {
@@ -93,6 +94,20 @@ func (r *roster) useFolder(dir string, counted bool) error {
 	}
 	r.read = func(n int, o []config.Override) (*config.Config, error) { return config.Load(r.files[n-1], o...) }
 	return nil
+}
+
+// secondFile matches what a lab writes beside USER.toml: for login, and for further devices.
+var secondFile = regexp.MustCompile(`^(.+)(?:-login|\+\d+)\.toml$`)
+
+// isSecondFile reports whether a file has such a name, and is that same user's.
+func isSecondFile(dir, name string) bool {
+	match := secondFile.FindStringSubmatch(name)
+	if match == nil {
+		return false
+	}
+	first, errFirst := config.Load(filepath.Join(dir, match[1]+".toml"))
+	second, errSecond := config.Load(filepath.Join(dir, name))
+	return errFirst == nil && errSecond == nil && first.User.MCPTTID == second.User.MCPTTID
 }
 
 func (r *roster) useTemplate(path string) error {
