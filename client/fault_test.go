@@ -102,6 +102,21 @@ func TestALateLeavingStrandsNoLaterCall(t *testing.T) {
 	})
 }
 
+func TestAnUnconfirmedLeavingReleasesTheSession(t *testing.T) {
+	t.Parallel()
+	l := startLab(t, lab.Options{})
+	alice, bob := startPhone(t, labConfig(t, l, "alice")), startInSession(t, l, client.Options{})
+	alice.call(client.CallRequest{Targets: []string{"bob"}})
+	await[client.CallEstablished](alice)
+
+	must(t, l.Respond(lab.Reply{Method: "REFER", Status: 503}, "bob"))
+	must(t, bob.Hangup(await[client.CallEstablished](bob).Call))
+	if e := await[client.SessionEnded](bob); e.Reason != client.NetworkFailed {
+		t.Errorf("the session ended with %+v", e.Outcome)
+	}
+	alice.awaitEnd(client.RemoteHungUp)
+}
+
 func TestALostDisconnectStillEndsTheCall(t *testing.T) {
 	t.Parallel()
 	l := startLab(t, lab.Options{})

@@ -111,7 +111,12 @@ func (s *session) referLeave(identity string, m sipua.Message) {
 		settled = s.vague.add()
 	}
 	target := cmp.Or(identity, s.dialog.RemoteTarget())
-	s.sendRefer(m.With("Refer-To", "<"+target+";method=BYE>"), func(*sipua.Response) {
+	s.sendRefer(m.With("Refer-To", "<"+target+";method=BYE>"), func(r *sipua.Response) {
+		// The server may keep us in the call, or get the leaving later and take it for another's.
+		if !s.closed && (r.Err != nil || r.Status == 408 || r.Status/100 == 5) {
+			s.hangUp(noMessage)
+			s.end(Outcome{Reason: NetworkFailed, Text: "the server has not confirmed that you left the call: " + describe(r)})
+		}
 		free()
 		settled()
 		answered()

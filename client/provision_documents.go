@@ -104,7 +104,10 @@ func (c *Client) watch(w *documentWatch, psi string, held []xcap.Document, autho
 	for _, d := range held {
 		selectors = append(selectors, d.Selector)
 	}
-	told := false
+	told, subject := false, "the profile and configuration documents"
+	if w == &c.provisioning.gms {
+		subject = "the group documents"
+	}
 	w.subscription = c.subscribe(psi, xcap.Event, xcap.ContentType, noMessage, sipua.LeaseHandler{
 		Body: func(bool) body.Parts {
 			return body.Parts{mcpttinfo.Info{AccessToken: c.accessToken()}.Part(), selectors.Part()}
@@ -112,7 +115,7 @@ func (c *Client) watch(w *documentWatch, psi string, held []xcap.Document, autho
 		Report: func(r *sipua.Response) {
 			if !r.OK() && r.Err == nil && !told {
 				told = true
-				c.notice("%s will not announce changes to documents (%s); they are checked every hour", psi, describe(r))
+				c.notice("%s will not announce changes to %s (%s); they are checked every hour", psi, subject, describe(r))
 			}
 		},
 		Notify: func(m sipua.Message) {

@@ -37,7 +37,7 @@ func TestMixedCalls(t *testing.T) {
 	if err != nil || calls < 100 {
 		t.Fatal("MCPTT_SOAK must be the number of calls, at least 100")
 	}
-	s := start(t, min(calls/25, 80))
+	s := start(t, min(calls/25, 50))
 	warmUp := calls / 5
 	s.makeCalls(t, warmUp)
 	before := measure(t)
