@@ -18,6 +18,7 @@ type inSession struct {
 	identity    string         // of the call
 	group       *account.Group // whose call it is, if any
 	originating bool
+	superseded  bool // the user has asked for the very call that this invites to
 	invitation  *invitation
 	agreed      controlling.Media // once it is answered
 	accepted    bool              // the client has acknowledged a Connect
@@ -146,16 +147,19 @@ func (c *inSession) vacate(tell bool, e controlling.Ending) {
 	c.detach()
 	c.control.abandonConnect()
 	free := func(tell bool, _ *sipua.Dialog) {
-		// A later call may have come and gone before the client accepted this one.
+		if tell && !c.superseded {
+			c.owed = append(c.owed, c.disconnectMessage(e))
+		}
 		if c.closed || c.call != c && c.call != nil {
 			return
 		}
-		c.call = nil
-		if tell {
-			c.control.disconnect(c.disconnectMessage(e))
+		for _, m := range c.owed {
+			c.control.disconnect(m)
 		}
+		c.call, c.owed = nil, nil
 	}
 	if c.invitation.open() {
+		c.withdrawn = c.invitation
 		c.invitation.withdraw(free)
 	} else {
 		free(tell, nil)

@@ -74,6 +74,9 @@ func (s *session) originate(in *sipua.Incoming, cid string) *controlling.Ending 
 		return controlling.Explained(486, "the pre-established session is in use")
 	}
 	acceptRefer(in)
+	if s.leg != nil {
+		s.call.superseded = true
+	}
 	s.control.stop() // the client has evidently had the last Disconnect
 	if r.Offer.MIKEY != nil {
 		s.key = r.Offer.MIKEY

@@ -130,7 +130,7 @@ func (f *Function) Reach(user *account.Account, v controlling.Invitation) (contr
 		return nil, controlling.Explained(481, "the call to be replaced is over")
 	}
 	for _, s := range u.sessions {
-		if s.call == nil && v.Offer.Has(s.format) && v.Info.Replaces == "" && v.Info.SessionType != mcpttinfo.AmbientListening {
+		if s.call == nil && !s.withdrawn.open() && v.Offer.Has(s.format) && v.Info.Replaces == "" && v.Info.SessionType != mcpttinfo.AmbientListening {
 			return s.occupy(), nil
 		}
 	}

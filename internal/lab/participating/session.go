@@ -16,6 +16,10 @@ type session struct {
 	control  callControl
 	call     *inSession // nil while it is not in use
 	closed   bool
+
+	// A client that has yet to see a withdrawn invitation may use the session itself, and then accept it.
+	withdrawn *invitation
+	owed      []floor.Message // the Disconnects for those, which wait until the session is free
 }
 
 // preestablish takes the INVITE that sets a session up (TS 24.379 8.2.2).
