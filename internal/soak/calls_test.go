@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"slices"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -134,7 +135,9 @@ func (s *system) makeCalls(t *testing.T, calls int) {
 	if calling.Wait(); t.Failed() {
 		t.FailNow()
 	}
-	must(t, settle(s.lab, s.phones, nil))
+	if err := settle(s.lab, s.phones, nil); err != nil {
+		t.Fatal(err, slices.DeleteFunc(slices.Clone(s.teams), func(m *team) bool { return noCalls(m.phones) == nil }))
+	}
 	for _, p := range s.phones {
 		_ = p.ReleaseSession() // if it has one
 	}
