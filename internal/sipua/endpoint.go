@@ -174,9 +174,13 @@ func (e *Endpoint) receive(msg sip.Message, flow Flow, size int) {
 	if msg.Via() == nil || msg.CSeq() == nil {
 		return // nothing to match it by, or to send a 400 to
 	}
-	for _, via := range msg.GetHeaders("Via") {
-		if text.Printable(via.Value()) != via.Value() {
-			return // a response would repeat it
+	repeated := msg.GetHeaders("Via") // as they are, by a response
+	if res, is := msg.(*sip.Response); is && res.To() != nil {
+		repeated = append(repeated, res.To()) // by an ACK
+	}
+	for _, h := range repeated {
+		if text.Printable(h.Value()) != h.Value() {
+			return
 		}
 	}
 	switch msg := msg.(type) {

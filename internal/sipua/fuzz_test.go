@@ -49,6 +49,7 @@ func FuzzReceive(f *testing.F) {
 	f.Add(fuzzResponse("183 Early", "Require: 100rel\nRSeq: 1\n") + fuzzResponse("200 OK", "Session-Expires: 1800;refresher=uac\n"))
 	f.Add(fuzzResponse("407 Who", `Proxy-Authenticate: Digest realm="r", nonce="n", qop="auth,auth-int"`+"\n") + fuzzResponse("422 Short", "Min-SE: 3600\n"))
 	f.Add(fuzzResponse("401 Who", `WWW-Authenticate: Digest realm="r", algorithm=AKAv1-MD5, nonce="`+strings.Repeat("A", 43)+`="`+"\n"))
+	f.Add("SIP 400 \r\nV:0{Via}\r\nT ::\n0\r\nCSeq:{CSeq}\r\n\r\n")
 	f.Fuzz(func(t *testing.T, stream string) {
 		silent := impair.New(impair.Settings{Silent: true})
 		defer silent.Close()
