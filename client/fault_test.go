@@ -102,6 +102,27 @@ func TestALateLeavingStrandsNoLaterCall(t *testing.T) {
 	})
 }
 
+func TestAConnectsAcknowledgementIsNotTakenForALostDisconnects(t *testing.T) {
+	t.Parallel()
+	disconnects := make(chan struct{}, 16)
+	l := startLab(t, lab.Options{Tap: func(p wire.Packet) {
+		if m, _ := floor.Parse(p.Clear); len(m) > 0 && m[0].Kind == floor.Disconnect {
+			disconnects <- struct{}{}
+		}
+	}})
+	alice, bob := startPhone(t, labConfig(t, l, "alice")), startInSession(t, l, client.Options{})
+
+	must(t, l.Impair(fault.Impairment{Settings: impair.Settings{Delay: time.Second}, Traffic: []fault.Traffic{fault.Floor}, Up: true}, "bob"))
+	id := alice.call(client.CallRequest{Targets: []string{"bob"}})
+	await[client.CallEstablished](bob)
+	must(t, l.Impair(floorDown(impair.Settings{Silent: true}), "bob"))
+	must(t, alice.Hangup(id))
+	<-disconnects
+	l.Stats() // waits for the lab to finish sending
+	must(t, l.Impair(floorDown(impair.Settings{}), "bob"))
+	await[client.CallEnded](bob)
+}
+
 func TestAnUnconfirmedLeavingReleasesTheSession(t *testing.T) {
 	t.Parallel()
 	l := startLab(t, lab.Options{})

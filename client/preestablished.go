@@ -19,7 +19,7 @@ import (
 // its key, if the Connect has come first.
 const keyPatience = time.Second
 
-// straggling is how long a Connect may trail its Disconnect. It is shorter than
+// straggling is how long a Connect may trail the end of its call. It is shorter than
 // the server's T55, so that a new call of the same group gets in at the first repeat.
 const straggling = 1500 * time.Millisecond
 
@@ -116,6 +116,9 @@ func (s *session) referLeave(identity string, m sipua.Message) {
 		if !s.closed && (r.Err != nil || r.Status == 408 || r.Status/100 == 5) {
 			s.hangUp(noMessage)
 			s.end(Outcome{Reason: NetworkFailed, Text: "the server has not confirmed that you left the call: " + describe(r)})
+		}
+		if identity != "" {
+			s.disconnected = time.Now()
 		}
 		free()
 		settled()

@@ -30,7 +30,7 @@ type session struct {
 	vague  pending // a leaving names no call, so it ends whichever the server has by then
 	left   string  // the identity of the call that ended last, if it had one
 
-	disconnected time.Time // when a Disconnect last came for that call
+	disconnected time.Time // when a Disconnect, or the answer to our leaving, last came for that call
 }
 
 func (c *Client) newSession() (*session, error) {

@@ -25,6 +25,9 @@ type callControl struct {
 	deaf  func()
 	queue []controlMessage // the first is out
 	timer *sipua.Timer
+	// doubt says that the next Acknowledgement may be for a withdrawn Connect. Taken
+	// for that of a lost Disconnect, it would leave the client in the call.
+	doubt bool
 }
 
 type controlMessage struct {
@@ -49,8 +52,9 @@ func (c *callControl) disconnect(m floor.Message) {
 }
 
 // abandonConnect withdraws the Connect of a call that has ended. As that call
-// was the session's latest, its Connect is last in the queue.
-func (c *callControl) abandonConnect() {
+// was the session's latest, its Connect is last in the queue. A client that has
+// left the call has acknowledged what it will.
+func (c *callControl) abandonConnect(left bool) {
 	last := len(c.queue) - 1
 	if last < 0 || c.queue[last].Kind != floor.Connect {
 		return
@@ -58,18 +62,19 @@ func (c *callControl) abandonConnect() {
 	c.queue = c.queue[:last]
 	if last == 0 {
 		c.timer.Stop()
+		c.doubt = !left
 	}
 }
 
 func (c *callControl) stop() {
 	c.timer.Stop()
-	c.queue = nil
+	c.queue, c.doubt = nil, false
 }
 
 func (c *callControl) transmit(count int) {
 	c.send(c.queue[0].Message)
 	c.timer = c.loop.After(t55, func() {
-		if count < c55 {
+		if c.doubt = false; count < c55 {
 			c.transmit(count + 1)
 		} else {
 			c.finish(0, false)
@@ -78,7 +83,11 @@ func (c *callControl) transmit(count int) {
 }
 
 func (c *callControl) receive(m floor.Message) {
-	if m.Kind == floor.Acknowledgement && len(c.queue) > 0 {
+	switch {
+	case m.Kind != floor.Acknowledgement:
+	case c.doubt:
+		c.doubt = false
+	case len(c.queue) > 0:
 		c.finish(m.Reason, true)
 	}
 }

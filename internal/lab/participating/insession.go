@@ -145,7 +145,7 @@ func (c *inSession) abort(e controlling.Ending) {
 // vacate frees the session, at once or when a withdrawn re-INVITE is settled.
 func (c *inSession) vacate(tell bool, e controlling.Ending) {
 	c.detach()
-	c.control.abandonConnect()
+	c.control.abandonConnect(!tell)
 	free := func(tell bool, _ *sipua.Dialog) {
 		if tell && !c.superseded {
 			c.owed = append(c.owed, c.disconnectMessage(e))
