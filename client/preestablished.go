@@ -165,7 +165,8 @@ func (s *session) receiveCallControl(m floor.Message) {
 		if m.AckRequired {
 			acknowledge(floor.Accepted)
 		}
-		if k != nil && k.phase != preparing && !past {
+		another := k != nil && k.identity != "" && m.SessionIdentity != "" && m.SessionIdentity != k.identity
+		if k != nil && k.phase != preparing && !past && !another {
 			k.receiveDisconnect(m)
 		}
 		if s.call == nil || s.call.phase == preparing {

@@ -25,8 +25,8 @@ type callControl struct {
 	deaf  func()
 	queue []controlMessage // the first is out
 	timer *sipua.Timer
-	// doubt says that the next Acknowledgement may be for a withdrawn Connect. Taken
-	// for that of a lost Disconnect, it would leave the client in the call.
+	// doubt says that the next Acknowledgement may be for a withdrawn message. Taken
+	// for that of a lost one, it would leave the two sides at odds about the call.
 	doubt bool
 }
 
@@ -68,7 +68,7 @@ func (c *callControl) abandonConnect(left bool) {
 
 func (c *callControl) stop() {
 	c.timer.Stop()
-	c.queue, c.doubt = nil, false
+	c.queue, c.doubt = nil, len(c.queue) > 0
 }
 
 func (c *callControl) transmit(count int) {
