@@ -68,7 +68,8 @@ func (c *callControl) abandonConnect(left bool) {
 
 func (c *callControl) stop() {
 	c.timer.Stop()
-	c.queue, c.doubt = nil, len(c.queue) > 0
+	// A Connect that is out is for the very call that the client has asked for.
+	c.queue, c.doubt = nil, len(c.queue) > 0 && c.queue[0].Kind == floor.Disconnect
 }
 
 func (c *callControl) transmit(count int) {
