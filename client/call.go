@@ -42,6 +42,7 @@ type call struct {
 	targets  []string // MCPTT IDs, of a call of ours
 	peer     string   // the MCPTT ID of the user or group; "" while a first-to-answer call has no winner
 	identity string   // the MCPTT session identity
+	unsure   bool     // the identity may be that of the call before
 
 	group              *group // nil in a private call
 	affair             *affair

@@ -23,6 +23,11 @@ func floorDown(s impair.Settings) fault.Impairment {
 	return fault.Impairment{Settings: s, Traffic: []fault.Traffic{fault.Floor}, Down: true}
 }
 
+// signallingUp is the way of SIP from a client.
+func signallingUp(s impair.Settings) fault.Impairment {
+	return fault.Impairment{Settings: s, Traffic: []fault.Traffic{fault.SIP}, Up: true}
+}
+
 // connects returns a tap, and the Connect messages that it has seen.
 func connects() (wire.Tap, <-chan struct{}) {
 	seen := make(chan struct{}, 16)
@@ -63,14 +68,43 @@ func TestAConnectBehindItsDisconnectBringsNoCall(t *testing.T) {
 	await[client.CallEstablished](alice)
 }
 
+func TestALateConnectIsNotTakenForTheNextCalls(t *testing.T) {
+	t.Parallel()
+	for name, next := range map[string]func(alice, bob *phone){
+		"outgoing": func(_, bob *phone) { bob.call(client.CallRequest{Targets: []string{"alice"}}) },
+		"incoming": func(alice, _ *phone) { alice.call(client.CallRequest{Targets: []string{"bob"}, Emergency: true}) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			labsTap, sent := connects()
+			bobsTap, arrived := connects()
+			l := startLab(t, lab.Options{Tap: labsTap})
+			alice, bob := startPhone(t, labConfig(t, l, "alice", "user.answer_mode", "auto")), startInSession(t, l, client.Options{Tap: bobsTap})
+
+			must(t, l.Impair(floorDown(impair.Settings{Delay: time.Second}), "bob"))
+			given := bob.call(client.CallRequest{Targets: []string{"alice"}})
+			<-sent
+			await[client.CallEstablished](alice)
+			must(t, bob.Hangup(given))
+			bob.awaitEnd(client.Cancelled)
+			await[client.CallEnded](alice)
+			next(alice, bob)
+			id := await[client.CallEstablished](alice).Call
+			<-arrived
+			<-arrived
+
+			must(t, alice.Hangup(id))
+			bob.awaitEnd(client.RemoteHungUp)
+		})
+	}
+}
+
 // A call that is left before its Connect has no identity, so a server that gets
 // the leaving late ends whichever call it has by then, and sends no Disconnect.
 func TestALateLeavingStrandsNoLaterCall(t *testing.T) {
 	t.Parallel()
 	l := startLab(t, lab.Options{})
-	sipUp := func(s impair.Settings) {
-		must(t, l.Impair(fault.Impairment{Settings: s, Traffic: []fault.Traffic{fault.SIP}, Up: true}, "bob"))
-	}
+	sipUp := func(s impair.Settings) { must(t, l.Impair(signallingUp(s), "bob")) }
 	refers, left := make(chan struct{}, 32), make(chan struct{}, 32)
 	bob := startInSession(t, l, client.Options{Tap: func(p wire.Packet) {
 		switch message := string(p.Data); {
@@ -135,6 +169,31 @@ func TestAnUnconfirmedLeavingReleasesTheSession(t *testing.T) {
 	if e := await[client.SessionEnded](bob); e.Reason != client.NetworkFailed {
 		t.Errorf("the session ended with %+v", e.Outcome)
 	}
+	alice.awaitEnd(client.RemoteHungUp)
+}
+
+func TestAHangUpOutlivesItsConnection(t *testing.T) {
+	t.Parallel()
+	l := startLab(t, lab.Options{})
+	sipUp := func(s impair.Settings) { must(t, l.Impair(signallingUp(s), "bob")) }
+	sent := make(chan struct{}, 16)
+	alice := startPhone(t, labConfig(t, l, "alice"))
+	bob := newPhone(t, labConfig(t, l, "bob", "sip.proxy", "tcp://"+l.Addr().String()), client.Options{Tap: func(p wire.Packet) {
+		if bytes.HasPrefix(p.Data, []byte("BYE ")) {
+			sent <- struct{}{}
+		} else if bytes.HasPrefix(p.Data, []byte("REGISTER ")) {
+			sipUp(impair.Settings{})
+		}
+	}})
+	must(t, bob.Start(t.Context()))
+	id := bob.call(client.CallRequest{Targets: []string{"alice"}, Commencement: client.ForceAuto})
+	await[client.CallEstablished](alice)
+	await[client.CallEstablished](bob)
+
+	sipUp(impair.Settings{Silent: true})
+	must(t, bob.Hangup(id))
+	<-sent
+	must(t, l.Reset("bob"))
 	alice.awaitEnd(client.RemoteHungUp)
 }
 

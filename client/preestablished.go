@@ -117,9 +117,7 @@ func (s *session) referLeave(identity string, m sipua.Message) {
 			s.hangUp(noMessage)
 			s.end(Outcome{Reason: NetworkFailed, Text: "the server has not confirmed that you left the call: " + describe(r)})
 		}
-		if identity != "" {
-			s.disconnected = time.Now()
-		}
+		s.disconnected = time.Now()
 		free()
 		settled()
 		answered()
@@ -176,7 +174,7 @@ func (s *session) receiveCallControl(m floor.Message) {
 	case ours && k.concerns(m) && (!past || k.phase == established || s.c.isUs(m.Inviting)):
 		acknowledge(floor.Accepted)
 		k.receiveConnect(m)
-	case s.vague.count > 0, s.busy.count > 0 && (past || s.left == ""), past && time.Since(s.disconnected) < straggling:
+	case s.vague.count > 0, s.busy.count > 0 && s.left == "", s.justLeft() && (past || ours && s.c.isUs(m.Inviting)):
 		// It may be for the call that we are leaving, or have been overtaken by its
 		// Disconnect. If not, it will be repeated.
 	case s.c.isUs(m.Inviting):
@@ -186,21 +184,36 @@ func (s *session) receiveCallControl(m floor.Message) {
 	}
 }
 
+// justLeft reports whether a Connect may yet come for the call before.
+func (s *session) justLeft() bool { return s.busy.count > 0 || time.Since(s.disconnected) < straggling }
+
 // concerns reports whether a Connect is for this call.
 func (k *call) concerns(m floor.Message) bool {
 	switch {
-	case k.identity != "":
+	case k.identity != "" && (!k.unsure || m.SessionIdentity == k.identity):
 		return m.SessionIdentity == k.identity
-	case k.group != nil && m.Group != "":
-		return k.c.sameUser(m.Group, k.group.id)
+	case m.Group != "":
+		return k.group != nil && k.c.sameUser(m.Group, k.group.id)
 	case k.outgoing:
 		return m.Inviting == "" || k.c.isUs(m.Inviting)
 	}
-	return true
+	return k.group != nil || !k.c.isUs(m.Inviting)
+}
+
+// identify takes the call's identity from a Connect. Just after another call it
+// may be that one's, arriving late; of two that differ, neither can be trusted.
+func (k *call) identify(identity string) {
+	switch k.identity {
+	case "":
+		k.identity, k.unsure = identity, k.group == nil && k.session.justLeft()
+	case identity:
+	default:
+		k.identity = ""
+	}
 }
 
 func (k *call) receiveConnect(m floor.Message) {
-	k.identity = m.SessionIdentity
+	k.identify(m.SessionIdentity)
 	if k.phase == established {
 		k.watchParticipants()
 	}

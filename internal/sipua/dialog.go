@@ -255,8 +255,11 @@ func (d *Dialog) Send(method string, m Message, done func(*Response)) {
 // Bye ends the dialog, unless it has ended. done, which may be nil, is called
 // when there is no more to wait for.
 func (d *Dialog) Bye(m Message, done func()) {
-	finish := func(*Response) {
+	finish := func(r *Response) {
 		d.forget()
+		if r.Err != nil {
+			d.byeLater(m)
+		}
 		if done != nil {
 			done()
 		}
@@ -278,6 +281,12 @@ func (d *Dialog) Bye(m Message, done func()) {
 	} else {
 		send()
 	}
+}
+
+// byeLater repeats a BYE that may not have arrived, once there is a way again.
+func (d *Dialog) byeLater(m Message) {
+	e, p := d.e, d.path
+	e.afterOutage(func(flow Flow) { e.newExchange(flow, p, "BYE", m, nil).begin() })
 }
 
 // fail ends the dialog on our own account, and tells the handler.

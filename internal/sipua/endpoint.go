@@ -77,7 +77,7 @@ type Endpoint struct {
 	public  netip.AddrPort
 	route   []string
 	usage   usage
-	orphans []*exchange // INVITEs that may ring on, though their flow was lost
+	orphans []func(Flow) // each ends what an outage may have left standing at the peer
 
 	outgoing      map[string]*exchange // by branch and method
 	incoming      map[string]*Incoming // by transaction key

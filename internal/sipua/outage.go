@@ -45,21 +45,30 @@ func (e *Endpoint) Reset(flow Flow) bool {
 // maxOrphans bounds them for an endpoint that never reroutes.
 const maxOrphans = 64
 
+func (e *Endpoint) afterOutage(end func(Flow)) {
+	if len(e.orphans) < maxOrphans {
+		e.orphans = append(e.orphans, end)
+	}
+}
+
+// orphan abandons a request whose flow is lost. An INVITE may ring on.
 func (e *Endpoint) orphan(x *exchange) {
-	if x.abandon(); x.heard && x.method == "INVITE" && len(e.orphans) < maxOrphans {
-		e.orphans = append(e.orphans, x)
+	if x.abandon(); x.heard && x.method == "INVITE" {
+		e.afterOutage(func(flow Flow) {
+			if x.wanted == flow {
+				x.cancel()
+			}
+		})
 	}
 }
 
 // Reroute is for an endpoint with one neighbour, after an outage. Its leases
 // and dialogs take the flow and the present Contact. Each dialog is refreshed,
 // which ends those that the peer has forgotten. INVITEs that the outage
-// failed are cancelled.
+// failed are cancelled, and BYEs sent again.
 func (e *Endpoint) Reroute(flow Flow) {
-	for _, x := range e.orphans {
-		if x.wanted == flow {
-			x.cancel()
-		}
+	for _, end := range e.orphans {
+		end(flow)
 	}
 	e.orphans = nil
 	for l := range e.leases {
