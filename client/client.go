@@ -85,6 +85,7 @@ type Client struct {
 	lastFailed     *call
 	xmlKeys        xmlKeys
 	floorKeys      *floorcrypt.Context
+	controlSSRCs   floorcrypt.SSRCs
 	floorProtected bool
 	locator        *locator
 	lastCall       CallID

@@ -86,7 +86,7 @@ func (s *session) open() error {
 		return err
 	}
 	s.speech, s.serversSSRC = speech, newSSRC()
-	s.speechAddr, s.controlAddr, s.controlSSRC = boundTo(speech), boundTo(s.control), newSSRC()
+	s.speechAddr, s.controlAddr, s.controlSSRC = boundTo(speech), boundTo(s.control), c.controlSSRCs.Take()
 	s.local.SessionID = uint64(rand.Uint32())
 	s.stream = c.device.NewStream(c.observed(speech), s.speechHooks())
 	c.readers.Go(s.readControl)
@@ -101,6 +101,7 @@ func (s *session) close() {
 		s.pinholes.Stop()
 		s.control.Close()
 		s.stream.Close()
+		s.c.controlSSRCs.Return(s.controlSSRC)
 	}
 }
 

@@ -48,7 +48,7 @@ func (k *call) keepEarly(receive func()) {
 func (k *call) joinFloor() {
 	s := k.session
 	k.ssrc = s.controlSSRC
-	if k.Preestablished { // a GMK outlives the call, so the SSRC must not (RFC 7714 8.4)
+	if k.Preestablished { // its calls share a port, and only the SSRC tells their speech apart
 		k.ssrc = newSSRC()
 	}
 	if !k.Floor {

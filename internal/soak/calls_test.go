@@ -71,7 +71,8 @@ func start(t *testing.T, teams int) *system {
 		for _, member := range members {
 			opts.Users = append(opts.Users, lab.User{Name: member, MayCall: members})
 		}
-		opts.Groups = append(opts.Groups, lab.Group{Name: name, Members: members}, lab.Group{Name: name + "-chat", Members: members, Chat: true})
+		opts.Groups = append(opts.Groups, lab.Group{Name: name, Members: members, Clear: !encrypts(i)},
+			lab.Group{Name: name + "-chat", Members: members, Chat: true, Clear: !encrypts(i)})
 	}
 	var err error
 	s.lab, err = lab.Start(opts)
@@ -89,13 +90,15 @@ func start(t *testing.T, teams int) *system {
 	return s
 }
 
-// newClient varies the users. Every call has protected floor control, and every
-// group call encrypted speech, but only one team in eight pays for private call keys.
+// encrypts picks the teams that pay for speech keys. All protect their floor control.
+func encrypts(team int) bool { return team%8 == 0 }
+
+// newClient varies the users.
 func (s *system) newClient(t *testing.T, name string, team, member int) *client.Client {
 	cfg, err := config.Load(s.lab.ConfigPath(name))
 	must(t, err)
 	cfg.Audio.Input, cfg.Audio.Output, cfg.Audio.Codecs = "tone", "none", []string{"PCMU"}
-	if team%8 != 0 {
+	if !encrypts(team) {
 		must(t, cfg.Set("security.end_to_end", "off"))
 	}
 	if member == 1 {

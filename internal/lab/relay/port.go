@@ -11,7 +11,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net"
 	"net/netip"
 	"sync"
@@ -67,7 +66,7 @@ func Open(config PortConfig) (*Port, error) {
 		speech.Close()
 		return nil, fmt.Errorf("cannot open a floor control socket: %w", err)
 	}
-	p := &Port{config: config, speech: speech, control: control, ssrc: rand.Uint32() | 1}
+	p := &Port{config: config, speech: speech, control: control, ssrc: config.Protection.ssrcs.Take()}
 	p.peer.Store(&Peer{})
 	p.readers.Go(func() { p.read(fault.Speech, speech, p.receiveSpeech) })
 	p.readers.Go(func() { p.read(fault.Floor, control, p.receiveControl) })
@@ -86,8 +85,11 @@ func (p *Port) SSRC() uint32 { return p.ssrc }
 // Close closes the sockets and waits for their readers.
 func (p *Port) Close() {
 	p.speech.Close()
-	p.control.Close()
+	first := p.control.Close() == nil
 	p.readers.Wait()
+	if first {
+		p.config.Protection.ssrcs.Return(p.ssrc)
+	}
 }
 
 func (p *Port) receiveSpeech(from netip.AddrPort, packet []byte) {

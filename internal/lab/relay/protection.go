@@ -10,6 +10,7 @@ import (
 // (TS 24.380 clause 13). The zero value leaves control messages in clear.
 type Protection struct {
 	context atomic.Pointer[floorcrypt.Context]
+	ssrcs   floorcrypt.SSRCs
 }
 
 // Use puts every control message from now on under a client-server key.

@@ -129,6 +129,15 @@ func TestNoNonceRepeats(t *testing.T) {
 	}
 }
 
+func TestAnSSRCIsLentToOneStreamAtATime(t *testing.T) {
+	var ssrcs SSRCs
+	first, second := ssrcs.Take(), ssrcs.Take()
+	ssrcs.Return(first)
+	if again, third := ssrcs.Take(), ssrcs.Take(); again != first || first == second || third == first || third == second {
+		t.Errorf("lent %x and %x, got the first back, and lent %x and %x", first, second, again, third)
+	}
+}
+
 func TestChangeOfKey(t *testing.T) {
 	client, server := pair(t)
 	first, next := pass(t, client, server, 1), testKey{2, 2}
