@@ -37,6 +37,9 @@ var library sync.Mutex
 
 // initialise returns the devices. If it succeeds, Terminate must follow.
 func initialise() ([]*portaudio.DeviceInfo, []Info, error) {
+	if err := load(); err != nil {
+		return nil, nil, err
+	}
 	C.silence_stderr()
 	if err := portaudio.Initialize(); err != nil {
 		return nil, nil, fmt.Errorf("PortAudio does not start (%w); check the system's sound settings", err)
