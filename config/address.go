@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 )
 
 // Proxy is where the client sends all its SIP requests.
@@ -149,9 +150,9 @@ func parseSource(s string) (string, error) {
 // A stricter grammar than RFC 3261 25.1: it leaves out the characters that
 // separate parameters, headers and list items, so an ID can stand anywhere.
 var (
-	sipURI    = regexp.MustCompile(`^(?i:(sips?):)?(?:((?:[\w.!~*'()+=$/-]|%[[:xdigit:]]{2})+)@)?([\w.-]+|\[[[:xdigit:]:.]+\])(:\d{1,5})?$`)
-	telURI    = regexp.MustCompile(`^(?i:tel):(\+?[\d.()-]+)$`)
-	uriParams = regexp.MustCompile(`^(;[\w.+-]+(=[\w.+-]+)?)*$`)
+	sipURI    = text.Pattern(`^(?i:(sips?):)?(?:((?:[\w.!~*'()+=$/-]|%[[:xdigit:]]{2})+)@)?([\w.-]+|\[[[:xdigit:]:.]+\])(:\d{1,5})?$`)
+	telURI    = text.Pattern(`^(?i:tel):(\+?[\d.()-]+)$`)
+	uriParams = text.Pattern(`^(;[\w.+-]+(=[\w.+-]+)?)*$`)
 )
 
 const maxURI = 255
@@ -166,10 +167,10 @@ func canonicalURI(s string) (uri string, hasUser, ok bool) {
 	if user, host, _ := strings.Cut(bare, "@"); isPlain(user) && isPlain(host) {
 		return "sip:" + bare, true, true
 	}
-	if m := telURI.FindStringSubmatch(s); m != nil {
+	if m := telURI().FindStringSubmatch(s); m != nil {
 		return "tel:" + m[1], true, true
 	}
-	m := sipURI.FindStringSubmatch(s)
+	m := sipURI().FindStringSubmatch(s)
 	if m == nil {
 		return "", false, false
 	}
@@ -194,7 +195,7 @@ func parsePSI(s string) (string, error) {
 	base, _, _ := strings.Cut(s, ";")
 	params := s[len(base):]
 	uri, _, ok := canonicalURI(base)
-	if s != "" && (!ok || !uriParams.MatchString(params)) {
+	if s != "" && (!ok || !uriParams().MatchString(params)) {
 		return "", fmt.Errorf(`%s is not a SIP URI; write it like "sip:participating@mcptt.example.org"`, quote(s))
 	}
 	return uri + params, nil

@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/wire/text"
@@ -38,7 +37,7 @@ func (c *ServiceConfig) priorities() []priority {
 
 // rValue is the grammar of RFC 4412 3.1. Servers differ in their namespaces and
 // in which end is highest, so the values mean nothing more to the client.
-var rValue = regexp.MustCompile("^[\\w!%*+`'~-]+\\.[\\w!%*+`'~-]+$")
+var rValue = text.Pattern("^[\\w!%*+`'~-]+\\.[\\w!%*+`'~-]+$")
 
 // ParseServiceConfig reads a service configuration document.
 func ParseServiceConfig(data []byte) (ServiceConfig, error) {
@@ -55,7 +54,7 @@ func readService(root *xmldoc.Element) (ServiceConfig, error) {
 			continue
 		}
 		*p.field = element.Value("resource-priority-namespace") + "." + element.Value("resource-priority-priority")
-		if !rValue.MatchString(*p.field) {
+		if !rValue().MatchString(*p.field) {
 			return ServiceConfig{}, fmt.Errorf("<%s>: %s cannot go in a Resource-Priority header; give a namespace and a priority, like mcpttp and 15",
 				p.name, quote(*p.field))
 		}

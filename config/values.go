@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -193,10 +192,10 @@ func parseContact(s string) (string, error) {
 	return s, err
 }
 
-var urn = regexp.MustCompile(`^(?i:urn):[\w-]+:[\w.:+=@%-]+$`)
+var urn = text.Pattern(`^(?i:urn):[\w-]+:[\w.:+=@%-]+$`)
 
 func parseClientID(s string) (string, error) {
-	if s != "" && !urn.MatchString(s) {
+	if s != "" && !urn().MatchString(s) {
 		return "", fmt.Errorf(`%s is not a URN; write "urn:uuid:" and a UUID, or leave the key out`, quote(s))
 	}
 	return s, nil

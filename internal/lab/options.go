@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"regexp"
 	"slices"
 	"time"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"github.com/mcptt/mcptt/config"
 	"github.com/mcptt/mcptt/internal/lab/account"
@@ -70,7 +71,7 @@ type User struct {
 }
 
 // simpleName is safe in a file name, a SIP URI and a host name.
-var simpleName = regexp.MustCompile(`^[a-z0-9][a-z0-9._-]{0,31}$`)
+var simpleName = text.Pattern(`^[a-z0-9][a-z0-9._-]{0,31}$`)
 
 // complete checks the options, fills in the defaults and returns the address.
 func (o *Options) complete() (netip.AddrPort, error) {
@@ -106,7 +107,7 @@ func (o *Options) floor() floorserver.Config {
 
 func checkName(name string) error {
 	switch {
-	case !simpleName.MatchString(name):
+	case !simpleName().MatchString(name):
 		return fmt.Errorf("%.40q cannot be a name in the lab; use up to 32 lower-case letters, digits, dots, hyphens and underscores", name)
 	case name == account.ParticipatingPSI, name == account.PreestablishedPSI, name == account.GroupPSI:
 		return fmt.Errorf("%q cannot be a name in the lab, which has it for itself; choose another", name)

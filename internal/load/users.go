@@ -7,7 +7,6 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -97,11 +96,11 @@ func (r *roster) useFolder(dir string, counted bool) error {
 }
 
 // secondFile matches what a lab writes beside USER.toml: for login, and for further devices.
-var secondFile = regexp.MustCompile(`^(.+)(?:-login|\+\d+)\.toml$`)
+var secondFile = text.Pattern(`^(.+)(?:-login|\+\d+)\.toml$`)
 
 // isSecondFile reports whether a file has such a name, and is that same user's.
 func isSecondFile(dir, name string) bool {
-	match := secondFile.FindStringSubmatch(name)
+	match := secondFile().FindStringSubmatch(name)
 	if match == nil {
 		return false
 	}

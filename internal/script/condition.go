@@ -2,10 +2,11 @@ package script
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"github.com/mcptt/mcptt/client"
 	"github.com/mcptt/mcptt/config"
@@ -17,11 +18,11 @@ type condition struct {
 	negated                bool
 }
 
-var conditionForm = regexp.MustCompile(`(?s)^(!?)([^=~<>!]+)(?:(!?)([=~]|[<>]=?)(.*))?$`)
+var conditionForm = text.Pattern(`(?s)^(!?)([^=~<>!]+)(?:(!?)([=~]|[<>]=?)(.*))?$`)
 
 func parseCondition(event client.Event, arg string) (c condition, err error) {
 	_, ofMessage := event.(*message)
-	form := conditionForm.FindStringSubmatch(arg)
+	form := conditionForm().FindStringSubmatch(arg)
 	if form == nil || form[4] == "" && (!ofMessage || !strings.Contains(arg, ".")) || form[4] != "" && form[1] != "" {
 		return c, fmt.Errorf("%q is not FIELD=VALUE or FIELD~TEXT; quote a value that has spaces, and put \"within DURATION\" last", arg)
 	}

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -66,7 +65,7 @@ func (ms *messages) tap(p client.Packet) {
 	}
 }
 
-var statusForm = regexp.MustCompile(`^[1-6](\d\d|xx)$`)
+var statusForm = text.Pattern(`^[1-6](\d\d|xx)$`)
 
 // parseStart reads the method or the status that args begin with.
 func (p *parser) parseStart(args []string) (string, error) {
@@ -77,7 +76,7 @@ func (p *parser) parseStart(args []string) (string, error) {
 		return "", errors.New("name a method or a status, as in: expect sent INVITE, or: expect received 200 method=INVITE")
 	}
 	p.script.readsSIP = true
-	if status := strings.ToLower(args[0]); statusForm.MatchString(status) {
+	if status := strings.ToLower(args[0]); statusForm().MatchString(status) {
 		return status, nil
 	}
 	return choose("method or status", args[0], []string{

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcptt/mcptt/internal/wire/text"
+
 	"github.com/mcptt/mcptt/internal/wire/body"
 	sipfield "github.com/mcptt/mcptt/internal/wire/field"
 	"github.com/mcptt/mcptt/internal/wire/reslist"
@@ -24,11 +26,11 @@ func messageField(word string) (string, error) {
 	var example string
 	switch kind {
 	case "header":
-		form, example = headerName, "header.Answer-Mode"
+		form, example = headerName(), "header.Answer-Mode"
 	case "xml":
-		form, example = xmlPath, "xml.session-type, xml.anyExt/request-type or xml.entry@uri"
+		form, example = xmlPath(), "xml.session-type, xml.anyExt/request-type or xml.entry@uri"
 	case "sdp":
-		form, example = sdpName, "sdp.m for a line, or sdp.rtpmap for an attribute"
+		form, example = sdpName(), "sdp.m for a line, or sdp.rtpmap for an attribute"
 	default:
 		if !dotted {
 			return kind, nil
@@ -42,9 +44,9 @@ func messageField(word string) (string, error) {
 }
 
 var (
-	headerName = regexp.MustCompile(`^[\w.+-]+$`)
-	xmlPath    = regexp.MustCompile(`^[\w.-]+(/[\w.-]+)*(@[\w.-]+)?$`)
-	sdpName    = regexp.MustCompile(`^[\w-]+$`)
+	headerName = text.Pattern(`^[\w.+-]+$`)
+	xmlPath    = text.Pattern(`^[\w.-]+(/[\w.-]+)*(@[\w.-]+)?$`)
+	sdpName    = text.Pattern(`^[\w-]+$`)
 )
 
 // bodies is a message's content, with that of the INVITEs that a REFER asks for.

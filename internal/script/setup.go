@@ -4,10 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"github.com/mcptt/mcptt/audio"
 	"github.com/mcptt/mcptt/config"
@@ -18,11 +19,11 @@ import (
 type setting struct{ key, value string }
 
 // simpleName is what a user of the lab, or a KMS, may be called.
-var simpleName = regexp.MustCompile(`^[a-z0-9][a-z0-9._-]{0,31}$`)
+var simpleName = text.Pattern(`^[a-z0-9][a-z0-9._-]{0,31}$`)
 
 func parseName(word string) (string, error) {
 	name := strings.ToLower(labName(word))
-	if !simpleName.MatchString(name) {
+	if !simpleName().MatchString(name) {
 		return "", fmt.Errorf("%q cannot be a name in the lab; use up to 32 letters, digits, dots, hyphens and underscores", word)
 	}
 	return name, nil

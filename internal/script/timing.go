@@ -78,7 +78,7 @@ func (p *parser) newMark(word string) (string, error) {
 	switch {
 	case p.prompt:
 		return "", errors.New("marks work only in a script")
-	case !simpleName.MatchString(name):
+	case !simpleName().MatchString(name):
 		return "", fmt.Errorf("%q cannot be a mark; use up to 32 letters, digits, dots, hyphens and underscores", word)
 	case slices.Contains(p.marks, name):
 	case len(p.marks) == maxMarks:

@@ -5,7 +5,6 @@ import (
 	"encoding/base64"
 	"encoding/hex"
 	"errors"
-	"regexp"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/trace/explain"
@@ -22,10 +21,10 @@ type message struct {
 
 var (
 	// Hex as debuggers and analysers copy it: with 0x, colons, commas or white space.
-	hexDecoration = regexp.MustCompile(`(?i)\b0x|[\s:,]`)
+	hexDecoration = text.Pattern(`(?i)\b0x|[\s:,]`)
 	// The attribute around a base64 message, as copied from a description.
-	keyAttribute = regexp.MustCompile(`(?i)^(?:(?:a=)?key-mgmt:\s*)?mikey\s`)
-	sdpLine      = regexp.MustCompile(`^[a-z]=`)
+	keyAttribute = text.Pattern(`(?i)^(?:(?:a=)?key-mgmt:\s*)?mikey\s`)
+	sdpLine      = text.Pattern(`^[a-z]=`)
 
 	errUnrecognised = errors.New("it is not a SIP message, an XML or SDP body, a MIKEY message in base64, " +
 		"a floor control packet in hex, or a pcap or pcapng capture")
@@ -49,7 +48,7 @@ func recognise(data []byte) ([]message, error) {
 		return nil, errors.New("it is empty")
 	case siptext.Starts([]byte(source + "\n")):
 		return sipMessages([]byte(source)), nil
-	case sdpLine.MatchString(trimmed) && !keyAttribute.MatchString(trimmed):
+	case sdpLine().MatchString(trimmed) && !keyAttribute().MatchString(trimmed):
 		return []message{{explain.SDP, []byte(source)}}, nil
 	}
 	for prefix, format := range map[string]explain.Format{"<": explain.XML, "--": explain.Multipart, "{": explain.JSON} {
@@ -61,12 +60,12 @@ func recognise(data []byte) ([]message, error) {
 }
 
 func recogniseEncoded(source string) ([]message, error) {
-	data, err := hex.DecodeString(hexDecoration.ReplaceAllString(source, ""))
+	data, err := hex.DecodeString(hexDecoration().ReplaceAllString(source, ""))
 	if errors.Is(err, hex.ErrLength) {
 		return nil, errors.New("it has an odd number of hex digits")
 	}
 	if err != nil {
-		digits := strings.Join(strings.Fields(keyAttribute.ReplaceAllString(source, "")), "")
+		digits := strings.Join(strings.Fields(keyAttribute().ReplaceAllString(source, "")), "")
 		data, err = base64.RawStdEncoding.DecodeString(strings.TrimRight(digits, "="))
 	}
 	if found := recogniseBinary(data); found != nil && err == nil {

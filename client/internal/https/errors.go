@@ -9,7 +9,6 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
 	"time"
 
@@ -67,12 +66,12 @@ func CertificateFault(wrong *tls.CertificateVerificationError) string {
 	return fmt.Sprintf("is not valid (%.300v); tell the server's operator", wrong.Err)
 }
 
-var bearerError = regexp.MustCompile(`(?i)\berror(?:_description)?="([^"]*)"`)
+var bearerError = text.Pattern(`(?i)\berror(?:_description)?="([^"]*)"`)
 
 // Refusal words a response's status, with any reason of RFC 6750 3.
 func (r *Response) Refusal() string {
 	words := []string{strings.TrimSpace(fmt.Sprint(r.Status, " ", http.StatusText(r.Status)))}
-	for _, match := range bearerError.FindAllStringSubmatch(r.Header.Get("WWW-Authenticate"), 2) {
+	for _, match := range bearerError().FindAllStringSubmatch(r.Header.Get("WWW-Authenticate"), 2) {
 		words = append(words, r.Quote(match[1]))
 	}
 	return strings.Join(words, ", ")

@@ -4,8 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"net/url"
-	"regexp"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"golang.org/x/net/html"
 	"golang.org/x/net/html/atom"
@@ -20,7 +21,7 @@ type form struct {
 }
 
 // declining matches the buttons that lead away from logging in.
-var declining = regexp.MustCompile(`(?i)\b(cancel|deny|decline|reject|abort|back|no|forgot|register|sign ?up|log ?out)\b`)
+var declining = text.Pattern(`(?i)\b(cancel|deny|decline|reject|abort|back|no|forgot|register|sign ?up|log ?out)\b`)
 
 func readForms(page []byte) (forms []*form) {
 	document, err := html.Parse(bytes.NewReader(page))
@@ -68,7 +69,7 @@ func (f *form) read(control *html.Node) {
 			f.values.Add(name, cmp.Or(value, "on"))
 		}
 	case "submit":
-		if !f.pressed && !declining.MatchString(label) {
+		if !f.pressed && !declining().MatchString(label) {
 			f.pressed = true
 			f.values.Add(name, value)
 		}

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/mcptt/mcptt/internal/wire/text"
+
 	"github.com/mcptt/mcptt/internal/lab/fault"
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/xmlguard"
@@ -41,9 +43,9 @@ func isSignatures(p body.Part) bool { return p.Is(xmlguard.ContentType) }
 // Open opens whatever the client has protected, and refuses what has less than the rule.
 func (g Guard) Open(parts body.Parts, strikes Strikes) (body.Parts, error) {
 	required := g.policy
-	if damaged := damage(parts, signature, strikes, fault.CorruptXMLSignatureUp); damaged != nil {
+	if damaged := damage(parts, signature(), strikes, fault.CorruptXMLSignatureUp); damaged != nil {
 		parts = damaged
-	} else if damaged = damage(parts, ciphertext, strikes, fault.CorruptXMLCipherUp); damaged != nil {
+	} else if damaged = damage(parts, ciphertext(), strikes, fault.CorruptXMLCipherUp); damaged != nil {
 		// The signatures would give the damage away before the cipher could.
 		parts, required.Sign = slices.DeleteFunc(damaged, isSignatures), false
 	}
@@ -59,11 +61,11 @@ func (g Guard) Seal(parts body.Parts, strikes Strikes) (body.Parts, error) {
 	if err != nil {
 		return nil, err
 	}
-	if damaged := damage(parts, ciphertext, strikes, fault.CorruptXMLCipherDown); damaged != nil {
+	if damaged := damage(parts, ciphertext(), strikes, fault.CorruptXMLCipherDown); damaged != nil {
 		parts = damaged
 	}
 	parts, err = xmlguard.Protect(parts, xmlguard.Policy{Sign: g.policy.Sign}, g.current)
-	if damaged := damage(parts, signature, strikes, fault.CorruptXMLSignatureDown); damaged != nil {
+	if damaged := damage(parts, signature(), strikes, fault.CorruptXMLSignatureDown); damaged != nil {
 		parts = damaged
 	}
 	return parts, err
@@ -71,8 +73,8 @@ func (g Guard) Seal(parts body.Parts, strikes Strikes) (body.Parts, error) {
 
 // Each of these captures the first character of a value in base64.
 var (
-	signature  = regexp.MustCompile(`SignatureValue>\s*([\w+/])`)
-	ciphertext = regexp.MustCompile(`CipherValue>\s*([\w+/])|"sip:([^";])[^";]*;iv=`)
+	signature  = text.Pattern(`SignatureValue>\s*([\w+/])`)
+	ciphertext = text.Pattern(`CipherValue>\s*([\w+/])|"sip:([^";])[^";]*;iv=`)
 )
 
 // damage returns a copy in which one value is wrong, if there is such a value and

@@ -3,9 +3,10 @@ package check
 import (
 	"fmt"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/field"
@@ -81,7 +82,7 @@ func hasTag(value, name string) bool {
 	return found
 }
 
-var priorityValue = regexp.MustCompile(`(?i)^mcptt[pq]\.(\d|1[0-5])$`)
+var priorityValue = text.Pattern(`(?i)^mcptt[pq]\.(\d|1[0-5])$`)
 
 func (r *report) mcptt(c call) {
 	switch {
@@ -100,7 +101,7 @@ func (r *report) mcptt(c call) {
 		r.priority(c, c.info, c.has(body.LocationInfo))
 	}
 	for _, value := range c.List("Resource-Priority") {
-		r.need(priorityValue.MatchString(value) || !strings.HasPrefix(strings.ToLower(value), "mcptt"), "RFC 8101",
+		r.need(priorityValue().MatchString(value) || !strings.HasPrefix(strings.ToLower(value), "mcptt"), "RFC 8101",
 			"Resource-Priority %.30s is not mcpttp or mcpttq with a level from 0 to 15", value)
 	}
 }

@@ -1,8 +1,9 @@
 package check
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/field"
@@ -62,14 +63,14 @@ func (r *report) request(m *siptext.Message) {
 	}
 }
 
-var mcpttWarning = regexp.MustCompile(`^399 +\S+ +"\d{3} `)
+var mcpttWarning = text.Pattern(`^399 +\S+ +"\d{3} `)
 
 func (r *report) response(m *siptext.Message) {
 	r.headers(m, "RFC 3261 8.2.6.2", "Via", "From", "To", "Call-ID", "CSeq")
 	r.need(m.Status == 100 || m.Get("To") == "" || m.InDialog(), "RFC 3261 8.2.6.2", "To has no tag")
 	for _, value := range m.List("Warning") {
 		if warning.Parse(value) != nil {
-			r.need(mcpttWarning.MatchString(value), "TS 24.379 4.4", `an MCPTT warning has the form 399 HOST "CODE TEXT"`)
+			r.need(mcpttWarning().MatchString(value), "TS 24.379 4.4", `an MCPTT warning has the form 399 HOST "CODE TEXT"`)
 		}
 	}
 }

@@ -8,8 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"github.com/mcptt/mcptt/internal/wire/xmldoc"
 )
@@ -17,7 +18,7 @@ import (
 // base64MIKEY is how version 1 with the data type SAKKE begins.
 const base64MIKEY = "ARo"
 
-var secretName = regexp.MustCompile(`(?i)token|secret|password`)
+var secretName = text.Pattern(`(?i)token|secret|password`)
 
 // json explains a file of test vectors, or a server's answer. I_MESSAGEs in it
 // are taken apart. Other binary values may be keys, so only their shape is told.
@@ -68,7 +69,7 @@ func (w *work) jsonString(name, value string) Node {
 	const keySize = 16
 	data, err := hex.DecodeString(value)
 	switch {
-	case secretName.MatchString(name):
+	case secretName().MatchString(name):
 		return branch(name).noted(hidden)
 	case strings.HasPrefix(value, base64MIKEY) && len(value) > sakkePointSize:
 		return branch(name, w.encodedMIKEY([]byte(value), nil))

@@ -3,9 +3,10 @@ package explain
 import (
 	"encoding/hex"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 
 	"github.com/mcptt/mcptt/internal/trace/check"
 	"github.com/mcptt/mcptt/internal/trace/internal/mask"
@@ -95,10 +96,10 @@ func usable[T any](w *work, clause string, parse func([]byte) (T, error), data [
 	}
 }
 
-var targetScheme = regexp.MustCompile(`(?i)^(sips?|tel):`)
+var targetScheme = text.Pattern(`(?i)^(sips?|tel):`)
 
 // namesTarget tells a list of whom to call from a list of XCAP documents.
-func namesTarget(entry *xmldoc.Element) bool { return targetScheme.MatchString(entry.Attr("uri")) }
+func namesTarget(entry *xmldoc.Element) bool { return targetScheme().MatchString(entry.Attr("uri")) }
 
 func (w *work) element(e *xmldoc.Element) Node {
 	n := leaf(e.Name, e.Text).noted(elementNotes[e.Name])

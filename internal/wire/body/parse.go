@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"mime/multipart"
-	"regexp"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/wire/text"
@@ -40,7 +39,7 @@ func Parse(contentType string, data []byte) (Parts, error) {
 }
 
 // boundaryParameter also takes values that ought to be quoted and are not.
-var boundaryParameter = regexp.MustCompile(`(?i);\s*boundary\s*=\s*(?:"([^"]+)"|([^";\s]+))`)
+var boundaryParameter = text.Pattern(`(?i);\s*boundary\s*=\s*(?:"([^"]+)"|([^";\s]+))`)
 
 func appendPart(parts Parts, p Part, nesting int) (Parts, error) {
 	if !strings.HasPrefix(bareType(p.Type), "multipart/") {
@@ -53,7 +52,7 @@ func appendPart(parts Parts, p Part, nesting int) (Parts, error) {
 	if nesting == maxNesting {
 		return nil, fmt.Errorf("it is nested more than %d deep", maxNesting)
 	}
-	boundary := boundaryParameter.FindStringSubmatch(p.Type)
+	boundary := boundaryParameter().FindStringSubmatch(p.Type)
 	if boundary == nil {
 		return nil, errors.New("its Content-Type names no boundary")
 	}

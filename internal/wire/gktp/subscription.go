@@ -9,7 +9,6 @@ package gktp
 import (
 	"fmt"
 	"net/url"
-	"regexp"
 
 	"github.com/mcptt/mcptt/internal/wire/body"
 	"github.com/mcptt/mcptt/internal/wire/text"
@@ -38,12 +37,12 @@ func selector(group string) string {
 		"/~~/group/list-service/mgktp:GKTPs?xmlns(mgktp=" + namespace + ")"
 }
 
-var selectorGroup = regexp.MustCompile(`(?i)3gpp\.MCPTT-GKTP/global/byGroup(?:ID)?/([^/?]+)`)
+var selectorGroup = text.Pattern(`(?i)3gpp\.MCPTT-GKTP/global/byGroup(?:ID)?/([^/?]+)`)
 
 // groupOf returns the group whose keys a selector names, or "" if it names
 // something else.
 func groupOf(selector string) (string, error) {
-	match := selectorGroup.FindStringSubmatch(selector)
+	match := selectorGroup().FindStringSubmatch(selector)
 	if match == nil {
 		return "", nil
 	}

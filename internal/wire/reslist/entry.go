@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"regexp"
 	"strings"
 
 	"github.com/mcptt/mcptt/internal/wire/body"
@@ -54,13 +53,13 @@ func escape(s string) string { return strings.ReplaceAll(url.QueryEscape(s), "+"
 
 var (
 	// headersStart tells the first header from a question mark in the user part.
-	headersStart = regexp.MustCompile(`\?[^?@=]*=`)
-	headerName   = regexp.MustCompile("^[-\\w.!%*+`'~]+$")
+	headersStart = text.Pattern(`\?[^?@=]*=`)
+	headerName   = text.Pattern("^[-\\w.!%*+`'~]+$")
 )
 
 func parseEntry(uri string) (Entry, error) {
 	e, fields := Entry{URI: uri}, ""
-	if at := headersStart.FindStringIndex(uri); at != nil {
+	if at := headersStart().FindStringIndex(uri); at != nil {
 		e.URI, fields = uri[:at[0]], uri[at[0]+1:]
 	}
 	if e.URI == "" || e.URI != text.Printable(e.URI) {
@@ -93,7 +92,7 @@ func parseEntry(uri string) (Entry, error) {
 func parseHeader(field string) (Header, error) {
 	name, value, _ := strings.Cut(field, "=")
 	name, err := url.PathUnescape(name)
-	if err != nil || !headerName.MatchString(name) {
+	if err != nil || !headerName().MatchString(name) {
 		return Header{}, errors.New("a URI header has a bad name")
 	}
 	if value, err = url.PathUnescape(value); err != nil {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -20,15 +19,15 @@ const (
 )
 
 var (
-	requestLine = regexp.MustCompile(`^([A-Za-z]+) +([A-Za-z]+:\S+) +(?i:SIP)/2\.0\s*$`)
-	statusLine  = regexp.MustCompile(`^(?i:SIP)/2\.0 +([1-9]\d\d)(?: +(.*?))?\s*$`)
-	headerName  = regexp.MustCompile("^[-\\w.!%*+`'~]+$")
+	requestLine = text.Pattern(`^([A-Za-z]+) +([A-Za-z]+:\S+) +(?i:SIP)/2\.0\s*$`)
+	statusLine  = text.Pattern(`^(?i:SIP)/2\.0 +([1-9]\d\d)(?: +(.*?))?\s*$`)
+	headerName  = text.Pattern("^[-\\w.!%*+`'~]+$")
 )
 
 // Starts reports whether data begins with a whole request line or status line.
 func Starts(data []byte) bool {
 	line, _, whole := bytes.Cut(data[:min(len(data), maxStartLine)], []byte("\n"))
-	return whole && (requestLine.Match(line) || statusLine.Match(line))
+	return whole && (requestLine().Match(line) || statusLine().Match(line))
 }
 
 // Parse reads a message. Only its first line must be right. Content refers to data.
@@ -39,9 +38,9 @@ func Parse(data []byte) (*Message, error) {
 	head, content, _ := cutHead(bytes.TrimLeft(data, "\r\n"))
 	first, rest, _ := strings.Cut(string(head), "\n")
 	m := &Message{Content: content}
-	if match := requestLine.FindStringSubmatch(first); match != nil {
+	if match := requestLine().FindStringSubmatch(first); match != nil {
 		m.Method, m.URI = match[1], text.Printable(match[2])
-	} else if match := statusLine.FindStringSubmatch(first); match != nil {
+	} else if match := statusLine().FindStringSubmatch(first); match != nil {
 		m.Status, _ = strconv.Atoi(match[1]) // three digits
 		m.Reason = text.Printable(match[2])
 	} else {
@@ -49,7 +48,7 @@ func Parse(data []byte) (*Message, error) {
 	}
 	for _, line := range unfold(rest) {
 		name, value, found := strings.Cut(text.Printable(line), ":")
-		if name = strings.TrimSpace(name); found && headerName.MatchString(name) {
+		if name = strings.TrimSpace(name); found && headerName().MatchString(name) {
 			m.Headers = append(m.Headers, Header{field.LongName(name), strings.TrimSpace(value)})
 		} else {
 			m.BadLines = append(m.BadLines, text.Printable(line))
@@ -58,12 +57,12 @@ func Parse(data []byte) (*Message, error) {
 	return m, nil
 }
 
-var fold = regexp.MustCompile(`[ \t\r]*\n[ \t]+`)
+var fold = text.Pattern(`[ \t\r]*\n[ \t]+`)
 
 // unfold joins each continuation to its header line (RFC 3261 7.3.1).
 func unfold(headers string) []string {
 	if strings.Contains(headers, "\n ") || strings.Contains(headers, "\n\t") { // rare, and the pattern is slow
-		headers = fold.ReplaceAllString(headers, " ")
+		headers = fold().ReplaceAllString(headers, " ")
 	}
 	var lines []string
 	for line := range strings.Lines(headers) {
@@ -112,17 +111,17 @@ func Cut(stream []byte) (message, rest []byte) {
 }
 
 // lateStart finds a start line behind the end of a body that had no line end.
-var lateStart = regexp.MustCompile(`(?:[A-Z]{3,} [a-z]+:\S+ SIP/2\.0\r?$|SIP/2\.0 [1-6]\d\d )`)
+var lateStart = text.Pattern(`(?:[A-Z]{3,} [a-z]+:\S+ SIP/2\.0\r?$|SIP/2\.0 [1-6]\d\d )`)
 
 func startIn(line []byte) int {
 	if !bytes.Contains(line, []byte("/2.0")) {
 		return -1
 	}
-	if requestLine.Match(line) || statusLine.Match(line) {
+	if requestLine().Match(line) || statusLine().Match(line) {
 		return 0
 	}
 	// Only XML ends so. After anything else, the words are part of a header or a text.
-	if at := lateStart.FindIndex(line); at != nil && at[0] > 0 && line[at[0]-1] == '>' {
+	if at := lateStart().FindIndex(line); at != nil && at[0] > 0 && line[at[0]-1] == '>' {
 		return at[0]
 	}
 	return -1

@@ -9,7 +9,6 @@ package warning
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,19 +36,19 @@ func (w Warning) String() string {
 }
 
 var (
-	notInHost    = regexp.MustCompile(`[^-\w.:\[\]]`)
-	needsEscape  = regexp.MustCompile(`["\\]`)
-	quotedString = regexp.MustCompile(`(?s)"((?:[^"\\]|\\.)*)"`)
-	quotedPair   = regexp.MustCompile(`(?s)\\(.)`)
-	codeAndText  = regexp.MustCompile(`^([1-9]\d\d)(?:[ :]+(.*))?$`)
+	notInHost    = text.Pattern(`[^-\w.:\[\]]`)
+	needsEscape  = text.Pattern(`["\\]`)
+	quotedString = text.Pattern(`(?s)"((?:[^"\\]|\\.)*)"`)
+	quotedPair   = text.Pattern(`(?s)\\(.)`)
+	codeAndText  = text.Pattern(`^([1-9]\d\d)(?:[ :]+(.*))?$`)
 )
 
 // Header returns the value of a Warning header from the named host.
 func (w Warning) Header(host string) string {
-	if host = notInHost.ReplaceAllString(host, ""); host == "" {
+	if host = notInHost().ReplaceAllString(host, ""); host == "" {
 		host = "mcptt" // RFC 3261 20.43 allows a pseudonym
 	}
-	return `399 ` + host + ` "` + needsEscape.ReplaceAllString(w.String(), `\$0`) + `"`
+	return `399 ` + host + ` "` + needsEscape().ReplaceAllString(w.String(), `\$0`) + `"`
 }
 
 // Parse returns the MCPTT warnings in the values of Warning headers, each of
@@ -57,8 +56,8 @@ func (w Warning) Header(host string) string {
 func Parse(headerValues ...string) []Warning {
 	var warnings []Warning
 	for _, value := range headerValues {
-		for _, quoted := range quotedString.FindAllStringSubmatch(value, -1) {
-			if w, ok := ParseText(quotedPair.ReplaceAllString(quoted[1], "$1")); ok {
+		for _, quoted := range quotedString().FindAllStringSubmatch(value, -1) {
+			if w, ok := ParseText(quotedPair().ReplaceAllString(quoted[1], "$1")); ok {
 				warnings = append(warnings, w)
 			}
 		}
@@ -69,7 +68,7 @@ func Parse(headerValues ...string) []Warning {
 // ParseText reads what String writes, as found in a Connect message. A code
 // that comes alone gets the specification's text.
 func ParseText(s string) (Warning, bool) {
-	match := codeAndText.FindStringSubmatch(strings.TrimSpace(text.Printable(s)))
+	match := codeAndText().FindStringSubmatch(strings.TrimSpace(text.Printable(s)))
 	if match == nil {
 		return Warning{}, false
 	}

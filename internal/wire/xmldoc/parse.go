@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -44,12 +43,12 @@ func Parse(data []byte, root string) (*Element, error) {
 	return doc, nil
 }
 
-var singleByteDeclaration = regexp.MustCompile(`(?i)^\s*<\?xml[^>]*encoding\s*=\s*["'](iso[-_]?8859-15?|latin-?1|windows-1252|cp1252)["']`)
+var singleByteDeclaration = text.Pattern(`(?i)^\s*<\?xml[^>]*encoding\s*=\s*["'](iso[-_]?8859-15?|latin-?1|windows-1252|cp1252)["']`)
 
 // fromDeclaredEncoding converts the Western single-byte encodings to UTF-8.
 // Valid UTF-8 stays as it is: editors convert files and leave the declaration.
 func fromDeclaredEncoding(data []byte) []byte {
-	match := singleByteDeclaration.FindSubmatch(data)
+	match := singleByteDeclaration().FindSubmatch(data)
 	if match == nil || utf8.Valid(data) {
 		return data
 	}

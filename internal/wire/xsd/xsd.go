@@ -2,9 +2,10 @@
 package xsd
 
 import (
-	"regexp"
 	"strconv"
 	"time"
+
+	"github.com/mcptt/mcptt/internal/wire/text"
 )
 
 // ParseTime reads an xs:dateTime into UTC. One without a zone is taken as UTC.
@@ -30,12 +31,12 @@ const (
 	year = 365 * day
 )
 
-var duration = regexp.MustCompile(`(?i)^P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?$`)
+var duration = text.Pattern(`(?i)^P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?$`)
 
 // ParseDuration reads an xs:duration of 0 to 100 years, to the millisecond. A
 // month counts as 30 days and a year as 365.
 func ParseDuration(s string) (d time.Duration, ok bool) {
-	match := duration.FindStringSubmatch(s)
+	match := duration().FindStringSubmatch(s)
 	if match == nil {
 		return 0, false
 	}
