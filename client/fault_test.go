@@ -99,6 +99,24 @@ func TestALateConnectIsNotTakenForTheNextCalls(t *testing.T) {
 	}
 }
 
+func TestAConnectBehindTheLeavingBringsNoCall(t *testing.T) {
+	t.Parallel()
+	labsTap, sent := connects()
+	bobsTap, arrived := connects()
+	l := startLab(t, lab.Options{Tap: labsTap})
+	alice, bob := startPhone(t, labConfig(t, l, "alice")), startInSession(t, l, client.Options{Tap: bobsTap})
+
+	must(t, l.Impair(floorDown(impair.Settings{Delay: 500 * time.Millisecond}), "bob"))
+	alice.call(client.CallRequest{Targets: []string{"bob"}, Emergency: true}) // so it comes by re-INVITE
+	<-sent
+	must(t, bob.Hangup(await[client.CallEstablished](bob).Call))
+	<-arrived
+
+	// He would be busy if he had taken it.
+	bob.call(client.CallRequest{Targets: []string{"alice"}, Commencement: client.Auto})
+	await[client.CallIncoming](alice)
+}
+
 // A call that is left before its Connect has no identity, so a server that gets
 // the leaving late ends whichever call it has by then, and sends no Disconnect.
 func TestALateLeavingStrandsNoLaterCall(t *testing.T) {
