@@ -35,7 +35,7 @@ func TestFailuresAreNamed(t *testing.T) {
 		case "/away":
 			http.Redirect(w, r, "https://127.0.0.1:1/?secret", http.StatusFound)
 		default:
-			<-r.Context().Done()
+			<-t.Context().Done()
 		}
 	})
 	demanding, _ := serve(t, &tls.Config{ClientAuth: tls.RequireAnyClientCert, MaxVersion: tls.VersionTLS12}, nil)
