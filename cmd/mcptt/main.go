@@ -1,3 +1,6 @@
+// Probing for Multipath TCP would only delay the start.
+//go:debug multipathtcp=0
+
 // Command mcptt is an MCPTT softphone for the terminal, with a small MCPTT
 // system to try it against. docs/commands.md is its manual.
 //

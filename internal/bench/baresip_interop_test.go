@@ -70,7 +70,8 @@ func (s stage) baresipCall() []*process {
 // start times the programs in turn, from exec until they say that they are ready.
 func start(b *testing.B) []row {
 	s := newStage(b, time.Second)
-	alone := s.configure("alice", "sip.register=false", "security.end_to_end=off", "security.key_files=")
+	alone := s.configure("alice", "sip.register=false", "security.end_to_end=off", "security.key_files=",
+		"documents.user_profile=", "documents.initial_config=", "documents.service_config=", "documents.groups=")
 	withKeys, registering := s.configure("alice", "sip.register=false"), s.configure("alice")
 	timed := func(p *process, ready string) time.Duration {
 		defer p.stop()
@@ -85,7 +86,7 @@ func start(b *testing.B) []row {
 	}
 	return []row{
 		{figure: "start to ready, median", ours: percentile(ours, 50), unit: "ms", peer: "baresip", theirs: percentile(theirs, 50), target: 1, relative: true},
-		{figure: "the same with keys to validate", ours: percentile(keyed, 50), unit: "ms", aside: true},
+		{figure: "the same with documents to read and keys to validate", ours: percentile(keyed, 50), unit: "ms", aside: true},
 		{figure: "the same, registered and with a CSK", ours: percentile(registered, 50), unit: "ms", aside: true},
 	}
 }
@@ -96,10 +97,10 @@ const twoWay = "expect call.established codec=AMR-WB encrypted=true within 30s\n
 // callCPU has both calls up at once, so that other load bears on them alike.
 func callCPU(b *testing.B) []row {
 	s := newStage(b, 2*callTime)
-	// With no output at all, mcptt would not decode.
-	recording := func(user string) string {
-		return s.configure(user, "audio.output="+filepath.Join(b.TempDir(), "heard.wav"))
-	}
+	// With no output at all, mcptt would not decode. So it plays to nothing, as baresip does.
+	nowhere := filepath.Join(b.TempDir(), "heard.wav")
+	must(b, os.Symlink(os.DevNull, nowhere))
+	recording := func(user string) string { return s.configure(user, "audio.output="+nowhere) }
 	bob := s.run(recording("bob"), twoWay)
 	bob.await(mcpttReady)
 	ours := []*process{bob, s.run(recording("alice"), "call bob --no-floor\n"+twoWay)}
