@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/mcptt/mcptt/internal/sipua"
 )
@@ -89,7 +90,7 @@ func (p *pending) then(f func()) {
 func (p *pending) proceed() {
 	for p.count <= 0 && len(p.waiting) > 0 {
 		next := p.waiting[0]
-		p.waiting = p.waiting[1:]
+		p.waiting = slices.Delete(p.waiting, 0, 1)
 		next()
 	}
 }

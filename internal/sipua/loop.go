@@ -83,17 +83,18 @@ func (l *Loop) Close() {
 
 // Timer is a call that is due on a loop.
 type Timer struct {
-	timer   *time.Timer
-	stopped bool
+	timer *time.Timer
+	call  func() // nil once made or stopped, so that a spent timer keeps nothing alive
 }
 
 // After runs f on the loop once d has passed.
 func (l *Loop) After(d time.Duration, f func()) *Timer {
-	t := &Timer{}
+	t := &Timer{call: f}
 	t.timer = time.AfterFunc(d, func() {
 		l.Post(func() {
-			if !t.stopped {
-				f()
+			if call := t.call; call != nil {
+				t.call = nil
+				call()
 			}
 		})
 	})
@@ -104,7 +105,7 @@ func (l *Loop) After(d time.Duration, f func()) *Timer {
 // It does nothing on a nil Timer.
 func (t *Timer) Stop() {
 	if t != nil {
-		t.stopped = true
+		t.call = nil
 		t.timer.Stop()
 	}
 }
