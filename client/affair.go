@@ -91,11 +91,14 @@ func (a *affair) granted(infoFollows bool) {
 	}
 }
 
-// conclude follows the final response to a request of ours. It calls done once
-// nothing is pending any more.
+// conclude follows the final response to a request of ours.
 func (a *affair) conclude(done func()) {
 	a.show(a.c.cfg.User.MCPTTID)
-	a.endWait()
+	a.awaitVerdict(done)
+}
+
+// awaitVerdict calls done once nothing is pending any more.
+func (a *affair) awaitVerdict(done func()) {
 	if !a.awaits() {
 		done()
 		return

@@ -55,7 +55,7 @@ type call struct {
 
 	wish      wish            // of the INVITE or REFER
 	resultDue bool            // a re-INVITE is to confirm that wish
-	changed   func()          // ends the turn of the upgrade or cancellation that is out
+	endTurn   func()          // of that wish, or of the upgrade or cancellation that is out
 	saved     emergency.State // MEPP before an incoming emergency call; 0 if there was none
 
 	origination
@@ -205,6 +205,9 @@ func (k *call) establish() {
 		c.locator.signal(location.PrivateCall)
 	} else if k.outgoing && !k.Emergency {
 		c.locator.signal(location.GroupCall)
+	}
+	if done := k.yieldTurn(); done != nil {
+		k.affair.awaitVerdict(done)
 	}
 	if k.onceUp != nil {
 		k.onceUp()

@@ -154,6 +154,36 @@ func TestALateLeavingStrandsNoLaterCall(t *testing.T) {
 	})
 }
 
+func TestACancellationWaitsForTheEmergencyCallBeforeIt(t *testing.T) {
+	t.Parallel()
+	for _, inSession := range []bool{false, true} {
+		l := startLab(t, lab.Options{})
+		startPhone(t, labConfig(t, l, "alice"))
+		var bob *phone
+		if inSession {
+			bob = startInSession(t, l, client.Options{})
+		} else {
+			bob = startPhone(t, labConfig(t, l, "bob"))
+		}
+		must(t, bob.Alert(client.AlertRequest{Group: "fire-1"}))
+		bob.awaitState("MEA 3: emergency-alert-initiated")
+
+		must(t, l.Impair(signallingUp(impair.Settings{Delay: 100 * time.Millisecond}), "bob"))
+		_, err := bob.CallGroup(client.GroupRequest{Group: "fire-1", Emergency: true, Alert: true})
+		must(t, err)
+		must(t, bob.Alert(client.AlertRequest{Group: "fire-1", Cancel: true, EndEmergency: true}))
+		const granted, cancelling = "MEGC 3: emergency-call-granted", "MEA 4: emergency-alert-cancel-pending"
+		first, _ := bob.next("outcome", func(e client.Event) bool {
+			state, _ := e.(client.State)
+			return state.To == granted || state.To == cancelling
+		}).(client.State)
+		if first.To != granted {
+			t.Errorf("the cancellation did not wait for the call:\n%s", bob.history())
+		}
+		bob.awaitState("MEA 1: no-alert")
+	}
+}
+
 func TestAConnectsAcknowledgementIsNotTakenForALostDisconnects(t *testing.T) {
 	t.Parallel()
 	disconnects := make(chan struct{}, 16)

@@ -89,6 +89,7 @@ func (k *call) refer() {
 			k.c.failed("the request for priority", r)
 			k.affair.apply(emergency.Failure)
 			k.affair.show("")
+			k.affair.endWait()
 		}
 	})
 }

@@ -120,8 +120,9 @@ func (a *affair) inTurn(command func() error) error {
 	return nil
 }
 
-// askInTurn moves the states for a new call. A priority call waits for a
-// cancellation that is out, which would undo it here, or overtake it at the server.
+// askInTurn moves the states for a new call. A priority call takes a turn like
+// any other wish: a cancellation that crossed it would undo it here, overtake it
+// at the server, or be settled by its INFO.
 func (k *call) askInTurn(done func()) {
 	if !k.wish.raises() {
 		done()
@@ -129,6 +130,7 @@ func (k *call) askInTurn(done func()) {
 	}
 	k.affair.turns.then(func() {
 		if k.phase != ended {
+			k.endTurn = k.affair.turns.add()
 			k.affair.ask(k.wish)
 		}
 		done()
@@ -137,13 +139,14 @@ func (k *call) askInTurn(done func()) {
 
 // changePriority sends by re-INVITE the wish that decide returns in its turn.
 func (k *call) changePriority(decide func() (wish, error)) error {
+	if k.phase != established {
+		return errNotEstablished
+	}
 	a := k.affair
 	return a.inTurn(func() error {
 		switch {
 		case k.phase == ended:
 			return noCall(k.Call)
-		case k.phase != established:
-			return errNotEstablished
 		case k.resultDue:
 			return errors.New("the server has not confirmed the call's priority yet; try again in a moment")
 		}
@@ -151,20 +154,25 @@ func (k *call) changePriority(decide func() (wish, error)) error {
 		if err != nil || w == (wish{}) {
 			return err
 		}
-		k.changed = a.turns.add()
+		k.endTurn = a.turns.add()
 		a.ask(w)
 		info := mcpttinfo.Info{SessionType: mcpttinfo.Private, RequestURI: k.peer}
 		if k.group != nil {
 			info.SessionType = mcpttinfo.SessionType(k.Type)
 		}
 		k.modify(a.withPriority(noMessage).WithBody(k.c.bodies(info, w)...), func(r *sipua.Response) {
-			done := k.changed
-			k.changed = nil
+			done := k.yieldTurn()
 			a.answered(w, r.OK(), infoPending(r.Message))
 			a.conclude(done)
 		})
 		return nil
 	})
+}
+
+// yieldTurn returns what ends the call's turn, or nil if it has none.
+func (k *call) yieldTurn() (done func()) {
+	done, k.endTurn = k.endTurn, nil
+	return done
 }
 
 // confirmPriority takes the 2xx to the INVITE of a call of ours.
@@ -177,7 +185,7 @@ func (k *call) confirmPriority(response sipua.Message, info mcpttinfo.Info) {
 		a.enter(info)
 	}
 	if k.wish.raises() {
-		a.conclude(a.turns.add())
+		a.show(a.c.cfg.User.MCPTTID)
 	}
 }
 
@@ -205,12 +213,13 @@ func (k *call) followPeer(m sipua.Message, info mcpttinfo.Info) {
 func (k *call) leaveAffair(came bool, reason Reason) {
 	a := k.affair
 	a.call = nil
-	if k.changed != nil || k.wish.raises() && (!came || k.resultDue) || a.verdict != nil && !a.byMessage {
+	done := k.yieldTurn()
+	if done != nil || a.verdict != nil && !a.byMessage {
 		a.apply(emergency.Release)
 		a.endWait()
 	}
-	if k.changed != nil {
-		k.changed()
+	if done != nil {
+		done()
 	}
 	// TS 24.379 11.1.1.2.1.2: MEPP is restored if the call was not ours after all.
 	if k.saved != 0 && (!came || reason == NotSelected || reason == KeyFailed) {
