@@ -84,13 +84,13 @@ func checkDependencies(t *testing.T, deb, binary string) {
 	}
 	defer file.Close()
 	linked, err := file.ImportedLibraries()
-	if !slices.Contains(linked, "libportaudio.so.2") {
-		t.Errorf("the binary links only %v (%v)", linked, err)
+	if err != nil {
+		t.Fatal(err)
 	}
 	content, _ := os.ReadFile(binary)
-	loaded := regexp.MustCompile(`lib[a-z]+-amrwb(enc)?`).FindAllString(string(content), -1)
-	if loaded = slices.Compact(slices.Sorted(slices.Values(loaded))); len(loaded) < 2 {
-		t.Errorf("the binary names only %v for AMR-WB", loaded)
+	loaded := regexp.MustCompile(`libportaudio\.so\.2|lib[a-z]+-amrwb(enc)?`).FindAllString(string(content), -1)
+	if loaded = slices.Compact(slices.Sorted(slices.Values(loaded))); len(loaded) < 3 {
+		t.Errorf("the binary names only %v for PortAudio and AMR-WB", loaded)
 	}
 	depends := strings.FieldsFunc(shell(t, ".", "dpkg-deb", "--field", deb, "Depends"), func(r rune) bool { return strings.ContainsRune(", \n", r) })
 	for _, library := range append(linked, loaded...) {
