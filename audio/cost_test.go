@@ -89,6 +89,7 @@ func overLoopback(t testing.TB, caller, callee *phone, session Session, hooks Ho
 	var streams [2]*Stream
 	var addrs [2]netip.AddrPort
 	for i, p := range []*phone{caller, callee} {
+		p.newAlarm = newAlarm
 		conn, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
 		check(t, err)
 		streams[i], addrs[i] = p.NewStream(conn, hooks), conn.LocalAddr().(*net.UDPAddr).AddrPort()

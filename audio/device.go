@@ -58,6 +58,7 @@ type Device struct {
 	recorder recorder
 	ledger   protect.Ledger
 	notices  noticeBoard
+	newAlarm func() alarm
 
 	changing sync.Mutex // held while an input, an output or a recording is opened or closed
 	output   *output    // nil after Close
@@ -74,7 +75,7 @@ type Device struct {
 // Open opens an input and an output. If "default" cannot be had it carries on
 // with "none" and adds a notice; any other name that fails is an error.
 func Open(options Options) (*Device, error) {
-	d := &Device{output: new(output), closing: make(chan struct{})}
+	d := &Device{newAlarm: newAlarm, output: new(output), closing: make(chan struct{})}
 	d.close = sync.OnceValue(d.shutDown)
 	d.recorder.notices, d.recorder.monitor = &d.notices, options.Monitor
 	d.input.source.Store(newInputSource(nameNone))

@@ -101,7 +101,7 @@ func (in *input) capture(from *inputSource, samples []int16) {
 }
 
 // feed calls send with each frame of the input as its time comes, until stop is closed.
-func (in *input) feed(stop <-chan struct{}, send func(*frame)) {
+func (in *input) feed(alarm alarm, stop <-chan struct{}, send func(*frame)) {
 	for {
 		from := in.source.Load()
 		var src Source = &paddedSource{from.file}
@@ -109,7 +109,7 @@ func (in *input) feed(stop <-chan struct{}, send func(*frame)) {
 			src = new(toneSource)
 		}
 		if from.card == nil || in.feedCard(from, stop, send) {
-			_ = pace(src, stop, from.replaced, send) // neither source ends or fails
+			_ = pace(alarm, src, stop, from.replaced, send) // neither source ends or fails
 		}
 		select {
 		case <-stop:

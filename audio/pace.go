@@ -17,9 +17,7 @@ type frame [codec.FrameSamples]int16
 
 // pace calls send with a frame of src every 20 ms. It returns nil when stop or
 // replaced is closed, and otherwise the error that ended src.
-func pace(src Source, stop, replaced <-chan struct{}, send func(*frame)) error {
-	timer := time.NewTimer(0)
-	defer timer.Stop()
+func pace(alarm alarm, src Source, stop, replaced <-chan struct{}, send func(*frame)) error {
 	var f frame
 	for due := time.Now(); ; {
 		select {
@@ -27,7 +25,7 @@ func pace(src Source, stop, replaced <-chan struct{}, send func(*frame)) error {
 			return nil
 		case <-replaced:
 			return nil
-		case <-timer.C:
+		default:
 		}
 		filled, err := readFrame(src, &f)
 		if filled > 0 || err == nil {
@@ -39,7 +37,7 @@ func pace(src Source, stop, replaced <-chan struct{}, send func(*frame)) error {
 		if due = due.Add(frameTime); time.Since(due) > maxBacklog*frameTime {
 			due = time.Now()
 		}
-		timer.Reset(time.Until(due))
+		alarm.sleep(due, stop, replaced)
 	}
 }
 

@@ -123,6 +123,7 @@ func newPhone(t testing.TB, options Options) *phone {
 	var err error
 	p.Device, err = Open(options)
 	check(t, err)
+	p.newAlarm = newTimerAlarm // the kernel knows nothing of the bubble's time
 	t.Cleanup(func() { check(t, p.Close()) })
 	return p
 }

@@ -52,11 +52,13 @@ func (s *Stream) Talk(src Source, ssrc uint32, done func()) {
 	}
 	send := func(f *frame) { s.sender.send(stop, f) }
 	go func() {
+		alarm := s.device.newAlarm()
+		defer alarm.close()
 		if src == nil {
-			s.device.input.feed(stop, send)
+			s.device.input.feed(alarm, stop, send)
 			return
 		}
-		if err := pace(src, stop, nil, send); err != nil && !errors.Is(err, io.EOF) {
+		if err := pace(alarm, src, stop, nil, send); err != nil && !errors.Is(err, io.EOF) {
 			s.device.notices.add("The sound being sent broke off: %v", err)
 		}
 		if s.sender.finish(stop) && done != nil {

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -94,12 +95,25 @@ func start(b *testing.B) []row {
 // twoWay is a script that returns once the other end is heard in AMR-WB and SRTP.
 const twoWay = "expect call.established codec=AMR-WB encrypted=true within 30s\nexpect speech.heard within 30s\nsay flowing"
 
-// callCPU has both calls up at once, so that other load bears on them alike.
+// callCPU sums several calls, since the cost of one depends on how closely its
+// packets happen to follow its frames.
 func callCPU(b *testing.B) []row {
-	s := newStage(b, 2*callTime)
+	const calls, each = 12, 5 * time.Second
+	var ours, theirs time.Duration
+	for range calls {
+		we, they := newStage(b, 2*callTime).cpuInCalls(each)
+		ours, theirs = ours+we, theirs+they
+	}
+	share := func(d time.Duration) float64 { return 100 * d.Seconds() / (calls * each).Seconds() }
+	return []row{{figure: "CPU in a two-way call", ours: share(ours), unit: "%", peer: "baresip", theirs: share(theirs), target: 1, relative: true}}
+}
+
+// cpuInCalls returns what an end of each program uses in a span. Both calls are
+// up at once, so that other load bears on them alike.
+func (s stage) cpuInCalls(span time.Duration) (ourTime, theirTime time.Duration) {
 	// With no output at all, mcptt would not decode. So it plays to nothing, as baresip does.
-	nowhere := filepath.Join(b.TempDir(), "heard.wav")
-	must(b, os.Symlink(os.DevNull, nowhere))
+	nowhere := filepath.Join(s.b.TempDir(), "heard.wav")
+	must(s.b, os.Symlink(os.DevNull, nowhere))
 	recording := func(user string) string { return s.configure(user, "audio.output="+nowhere) }
 	bob := s.run(recording("bob"), twoWay)
 	bob.await(mcpttReady)
@@ -110,13 +124,13 @@ func callCPU(b *testing.B) []row {
 	theirs := s.baresipCall()
 	used := func(ends []*process) time.Duration { return (ends[0].cpu() + ends[1].cpu()) / 2 }
 	time.Sleep(time.Second)
-	ourStart, theirStart, began := used(ours), used(theirs), time.Now()
-	time.Sleep(callTime)
-	share := func(d time.Duration) float64 { return 100 * d.Seconds() / time.Since(began).Seconds() }
-	return []row{{
-		figure: "CPU in a two-way call", ours: share(used(ours) - ourStart), unit: "%",
-		peer: "baresip", theirs: share(used(theirs) - theirStart), target: 1, relative: true,
-	}}
+	ourTime, theirTime = used(ours), used(theirs)
+	time.Sleep(span)
+	ourTime, theirTime = used(ours)-ourTime, used(theirs)-theirTime
+	for _, end := range slices.Concat(ours, theirs) {
+		end.stop()
+	}
+	return ourTime, theirTime
 }
 
 func memory(b *testing.B) []row {
