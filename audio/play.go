@@ -8,6 +8,10 @@ import (
 	"github.com/mcptt/mcptt/audio/internal/jitter"
 )
 
+// batchTime is how much speech is decoded at a time for an output file alone.
+// A frame by itself costs more, as it finds the processor's caches cold.
+const batchTime = 100 * time.Millisecond
+
 // player decodes what a Stream's jitter buffer hands out.
 type player struct {
 	stream *Stream
@@ -18,6 +22,7 @@ type player struct {
 	decoder codec.Decoder // nil between bursts
 	heard   bool
 	due     time.Time // when run looks again by itself; zero for never
+	batched time.Time // when arrived last played
 	gain    fader
 	// The burst's places in the recorders of the Device and of the Stream.
 	output, recording track
@@ -58,10 +63,15 @@ func (p *player) run() {
 }
 
 // arrived plays a new packet on the socket's goroutine, which saves waking
-// another for each. It leaves to run only what has to wait.
-func (p *player) arrived() {
+// another for each. It leaves to run only what has to wait. A packet that only
+// continues a burst may be left for a batch.
+func (p *player) arrived(now time.Time, continues bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if continues && !p.due.IsZero() && now.Sub(p.batched) < batchTime && !p.awaited(now) {
+		return
+	}
+	p.batched = now
 	if until := p.catchUp(); !until.IsZero() && (p.due.IsZero() || until.Before(p.due)) {
 		p.wake()
 	}
@@ -85,8 +95,14 @@ func (p *player) finished() bool {
 // wanted reports whether decoding would serve anyone but a sound card. It is most
 // of what a listener costs, and hundreds may share a process.
 func (p *player) wanted(now time.Time) bool {
-	s := p.stream
-	return !p.heard || s.recorder.inUse() || s.device.recorder.inUse() || s.device.mixer.meter.watched(now)
+	return p.awaited(now) || p.stream.device.recorder.hasFile()
+}
+
+// awaited reports whether the sound is needed at once: by a hook, a monitor, a
+// meter, or the call's recording, which sets it beside what is being sent.
+func (p *player) awaited(now time.Time) bool {
+	d := p.stream.device
+	return !p.heard || d.recorder.hasMonitor() || d.mixer.meter.watched(now) || p.stream.recorder.hasFile()
 }
 
 // mixInto adds the Stream's next samples to the sound card's block.

@@ -51,11 +51,12 @@ func (r *receiver) handle(data []byte, from netip.Addr, now time.Time) {
 		r.readReport(data, from, now)
 		return
 	}
+	before := r.packet.SSRC
 	if !r.queue(data, from, now) {
 		return
 	}
 	if !s.device.mixer.live() {
-		s.player.arrived()
+		s.player.arrived(now, r.packet.SSRC == before && !r.packet.Marker)
 	}
 	if s.hooks.Receiving != nil && now.Sub(r.reportedAt) >= receivingInterval {
 		r.reportedAt = now

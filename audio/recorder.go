@@ -70,10 +70,16 @@ func (r *recorder) setFile(file *wav.Writer) (err error) {
 	return err
 }
 
-func (r *recorder) inUse() bool {
+func (r *recorder) hasFile() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.file != nil || r.monitor != nil
+	return r.file != nil
+}
+
+func (r *recorder) hasMonitor() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.monitor != nil
 }
 
 func (r *recorder) begin(t *track) {

@@ -68,3 +68,29 @@ func TestRecordingFailures(t *testing.T) {
 		wantSpeech(t, "the call goes on", babble(1), readBack(t, output), 0.9)
 	})
 }
+
+func TestOutputFileInBatchesLosesAndDelaysNothing(t *testing.T) {
+	var files [2][]int16
+	for i, monitor := range []Sink{discard{}, nil} {
+		inCall(t, pcmu, func(t *testing.T, alice, bob *end) {
+			path := tempWAV(t, nil)
+			check(t, bob.phone.SetOutput(path))
+			bob.phone.recorder.monitor = monitor
+			for burst := range 3 {
+				alice.Talk(Samples(babble(1)[4000:]), 0, nil)
+				pass(frameTime / 2)
+				if len(bob.heard) != 1+burst {
+					t.Errorf("%d bursts are heard after the first packet of number %d", len(bob.heard), 1+burst)
+				}
+				pass(12 * frameTime)
+				alice.StopTalking()
+			}
+			check(t, bob.Close())
+			pass(0)
+			files[i] = readBack(t, path)
+		})
+	}
+	if len(files[0]) != 3*13*len(frame{}) || !slices.Equal(files[0], files[1]) {
+		t.Errorf("%d samples frame by frame, and %d in batches", len(files[0]), len(files[1]))
+	}
+}
