@@ -9,7 +9,7 @@ import (
 )
 
 // kernelAlarm is a timerfd, which the runtime waits for as it does for a socket.
-// That wakes one thread, on time. A Go timer wakes three, up to 2 ms late.
+// That wakes one thread, on time. A Go timer wakes several, and is subject to slack.
 type kernelAlarm struct {
 	file *os.File
 	conn syscall.RawConn
