@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/mcptt/mcptt/audio"
@@ -61,15 +62,27 @@ func parseTalk(p *parser, args []string) (action, error) {
 		if err != nil {
 			return err
 		}
-		return c.talk(ctx, audio.Samples(samples), maxDuration)
+		return c.talk(ctx, &speech{Source: audio.Samples(samples)}, maxDuration)
 	}, nil
 }
 
 func isWAV(name string) bool { return strings.HasSuffix(strings.ToLower(name), ".wav") }
 
-// talk sends source, or the configured input if it is nil, until it ends or
+// speech is a file being played.
+type speech struct {
+	audio.Source
+	ended atomic.Bool
+}
+
+func (s *speech) Read(samples []int16) (int, error) {
+	n, err := s.Source.Read(samples)
+	s.ended.Store(err != nil)
+	return n, err
+}
+
+// talk sends file, or the configured input if it is nil, until it ends or
 // the time is up. The time counts from the grant.
-func (c *Console) talk(ctx context.Context, source audio.Source, length time.Duration) error {
+func (c *Console) talk(ctx context.Context, file *speech, length time.Duration) error {
 	call, err := c.establishedCall(ctx)
 	if err != nil {
 		return err
@@ -77,6 +90,10 @@ func (c *Console) talk(ctx context.Context, source audio.Source, length time.Dur
 	var bursts int
 	var refusal client.Event
 	c.journal.view(func() { bursts, refusal = call.bursts, call.refusal })
+	var source audio.Source
+	if file != nil {
+		source = file
+	}
 	if err := c.client.Press(call.id, source); err != nil {
 		return err
 	}
@@ -94,7 +111,11 @@ func (c *Console) talk(ctx context.Context, source audio.Source, length time.Dur
 		err = fmt.Errorf("the floor was not granted within %v", floorPatience)
 	}
 	if err == nil && failure == nil {
-		err = c.journal.settle(ctx, length, func() bool { return failed() || !call.talking })
+		err = c.journal.await(ctx, length, func() bool { return failed() || !call.talking })
+	}
+	// Once all is said, the other side may hang up as soon as it likes.
+	if errors.Is(err, errTimeout) || file != nil && file.ended.Load() {
+		return c.letGo(ctx, call)
 	}
 	// The release also waits for the event that says why talking stopped.
 	released := c.letGo(ctx, call)
