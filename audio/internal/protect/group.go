@@ -28,7 +28,7 @@ func newGroup(send *keyed, lookUp func([]byte) (Key, bool), ledger *Ledger, prev
 	defer c.mu.Unlock()
 	c.group.lookUp, c.group.current = lookUp, make(map[string]bool)
 	c.send = c.group.recall(send)
-	c.group.keep(c.send)
+	c.group.keep(c.send, c.send)
 	return c, nil
 }
 
@@ -46,7 +46,7 @@ func (c *Context) openGroup(dst, packet []byte) ([]byte, bool) {
 	k = g.recall(k)
 	plain, ok := c.decryptOnce(k, dst, packet)
 	if ok {
-		g.keep(k)
+		g.keep(k, c.send)
 	}
 	return plain, ok
 }
@@ -70,12 +70,14 @@ func (g *group) recall(k *keyed) *keyed {
 	return k
 }
 
-func (g *group) keep(k *keyed) {
+// keep makes room for k. Our keys stay, used or not: they know our packets when
+// these are sent back.
+func (g *group) keep(k, send *keyed) {
 	for mki, other := range g.talkers {
 		if len(g.talkers) < maxTalkers {
 			break
 		}
-		if len(other.ours) == 0 {
+		if other != send && len(other.ours) == 0 {
 			delete(g.talkers, mki)
 			delete(g.current, mki)
 		}

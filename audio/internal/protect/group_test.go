@@ -102,7 +102,8 @@ func TestRestartedTalkerUsesNoIndexAgain(t *testing.T) {
 
 func TestKeysKeptAreBounded(t *testing.T) {
 	bob := start(member(1, 2, 1))
-	for i := range maxTalkers + 10 {
+	// Keys are dropped at random. With so many, all but our own have had their turn.
+	for i := range 6 * maxTalkers {
 		config := member(1, 1)
 		binary.BigEndian.PutUint16(config.MKI[4:], uint16(i))
 		config.Send = derive(config.MKI)
