@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"net"
@@ -41,18 +42,25 @@ func boundTo(conn *net.UDPConn) netip.AddrPort {
 
 func unmapped(a netip.AddrPort) netip.AddrPort { return netip.AddrPortFrom(a.Addr().Unmap(), a.Port()) }
 
-// bind opens a socket on a free port, which for RTP is even (RFC 3550 11).
-func (c *Client) bind(even bool) (*net.UDPConn, error) {
-	for {
+// bind opens two sockets on free ports, of which that for RTP is even (RFC 3550 11).
+func (c *Client) bind() (speech, control *net.UDPConn, err error) {
+	for speech == nil || control == nil {
 		conn, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(netip.AddrPortFrom(c.ua.Addr().Addr(), 0)))
-		if err != nil {
-			return nil, fmt.Errorf("cannot open a media port: %w", err)
+		switch {
+		case err != nil:
+			if opened := cmp.Or(speech, control); opened != nil {
+				opened.Close()
+			}
+			return nil, nil, fmt.Errorf("cannot open a media port: %w", err)
+		case speech == nil && boundTo(conn).Port()%2 == 0:
+			speech = conn
+		case control == nil:
+			control = conn
+		default:
+			defer conn.Close() // held until then, so that it is not given again
 		}
-		if !even || boundTo(conn).Port()%2 == 0 {
-			return conn, nil
-		}
-		defer conn.Close() // held until then, so that it is not given again
 	}
+	return speech, control, nil
 }
 
 func (c *Client) observed(conn *net.UDPConn) audio.Conn {
@@ -77,15 +85,11 @@ func (s tapped) WriteToUDPAddrPort(b []byte, to netip.AddrPort) (int, error) {
 
 func (s *session) open() error {
 	c := s.c
-	speech, err := c.bind(true)
+	speech, control, err := c.bind()
 	if err != nil {
 		return err
 	}
-	if s.control, err = c.bind(false); err != nil {
-		speech.Close()
-		return err
-	}
-	s.speech, s.serversSSRC = speech, newSSRC()
+	s.speech, s.control, s.serversSSRC = speech, control, newSSRC()
 	s.speechAddr, s.controlAddr, s.controlSSRC = boundTo(speech), boundTo(s.control), c.controlSSRCs.Take()
 	s.local.SessionID = uint64(rand.Uint32())
 	s.stream = c.device.NewStream(c.observed(speech), s.speechHooks())
