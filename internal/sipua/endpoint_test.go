@@ -72,8 +72,7 @@ func TestALargeRequestTriesTCPFirst(t *testing.T) {
 
 func TestStreamFraming(t *testing.T) {
 	t.Parallel()
-	lost := make(chan error, 1)
-	a := newAgent(t, Options{OnFlowLost: func(_ Flow, err error) { lost <- err }})
+	a := newAgent(t, Options{})
 	conn, err := net.Dial("tcp", a.Addr().String())
 	if err != nil {
 		t.Fatal(err)
@@ -94,12 +93,9 @@ func TestStreamFraming(t *testing.T) {
 	}
 	send(message("1", "3", "one") + message("2", "8", "two\r\n"))
 	first := receive(t, a.requests)
-	send("\r\n!" + message("3", "70000", ""))
+	send("\r\n!")
 	if got := string(first.Body[0].Data) + string(receive(t, a.requests).Body[0].Data); got != "onetwo\r\n\r\n!" {
 		t.Errorf("the bodies are %q", got)
-	}
-	if err := receive(t, lost); !strings.Contains(err.Error(), "more than 65535 bytes") {
-		t.Errorf("the connection ended with %v", err)
 	}
 }
 

@@ -3,12 +3,25 @@ package sipua
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"time"
+
+	"github.com/emiago/sipgo/sip"
 )
+
+// tooLargeError ends a connection whose next message is beyond maxMessage.
+type tooLargeError struct {
+	head sip.Message // without its body
+	size int
+}
+
+func (*tooLargeError) Error() string {
+	return fmt.Sprintf("the peer sent a message of more than %d bytes", maxMessage)
+}
 
 func (t *transport) readStream(conn net.Conn, flow Flow) error {
 	local := addrPortOf(conn.LocalAddr())
@@ -21,10 +34,16 @@ func (t *transport) readStream(conn net.Conn, flow Flow) error {
 		}
 		t.link(flow, false).CarryInOrder(messages.Bytes(), func(data []byte) { t.deliver(flow, local, data) })
 	}
-	if err := messages.Err(); err != nil {
-		return err
+	err := messages.Err()
+	if errors.Is(err, bufio.ErrTooLong) { // the headers alone
+		return &tooLargeError{}
 	}
-	return io.EOF
+	if large, is := errors.AsType[*tooLargeError](err); is {
+		if req, is := large.head.(*sip.Request); is {
+			t.receive(req, flow, large.size) // to be refused
+		}
+	}
+	return cmp.Or(err, io.EOF)
 }
 
 // splitStream frames messages by their Content-Length (RFC 3261 18.3).
@@ -46,9 +65,9 @@ func (t *transport) splitStream(data []byte, _ bool) (int, []byte, error) {
 		if length := msg.ContentLength(); length != nil {
 			size += int(min(*length, maxMessage))
 		}
-	}
-	if size > maxMessage {
-		return 0, nil, fmt.Errorf("the peer sent a message of more than %d bytes", maxMessage)
+		if size > maxMessage {
+			return 0, nil, &tooLargeError{msg, size}
+		}
 	}
 	if size > len(data) {
 		return 0, nil, nil

@@ -72,6 +72,10 @@ func (e *Endpoint) receiveRequest(req *sip.Request, flow Flow, size int) {
 		in.Respond(403, Message{})
 		return
 	}
+	if size > maxMessage {
+		in.Respond(513, Message{})
+		return
+	}
 	if !e.usage.admit(in) {
 		in.Respond(503, Message{}.With("Retry-After", formatSeconds(rateWindow)))
 		return

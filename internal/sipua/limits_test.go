@@ -6,6 +6,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"strings"
 	"testing"
 	"time"
 )
@@ -63,6 +64,33 @@ func TestConnectionsBeyondTheLimitAreClosed(t *testing.T) {
 	receive(t, lost)
 	if _, third := served(); !first || second || !third {
 		t.Errorf("served: %v, %v, %v", first, second, third)
+	}
+}
+
+func TestAMessageBeyondTheLimitIsRefusedAndNamed(t *testing.T) {
+	t.Parallel()
+	const request, headers = "MESSAGE sip:a@h SIP/2.0", "\r\nv: SIP/2.0/TCP h;branch=z9hG4bK1\r\nf: <sip:w@h>;tag=1\r\nt: <sip:a@h>\r\ni: 1\r\nCSeq: 1 MESSAGE\r\n"
+	large := strings.Repeat("x", 70000)
+	for _, test := range []struct{ name, message, answer string }{
+		{"request", request + headers + "l: 70000\r\n\r\n" + large, "SIP/2.0 513 Message Too Large\r\n"},
+		{"announced request", request + headers + "l: 4000000000\r\n\r\n", "SIP/2.0 513 Message Too Large\r\n"},
+		{"response", "SIP/2.0 200 OK" + headers + "l: 70000\r\n\r\n" + large, ""},
+		{"endless header", request + headers + "Subject: " + large, ""},
+	} {
+		lost := make(chan error, 1)
+		a := newAgent(t, Options{OnFlowLost: func(_ Flow, err error) { lost <- err }})
+		conn, err := net.Dial("tcp", a.Addr().String())
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { conn.Close() })
+		_, _ = io.WriteString(conn, test.message) // the refusal may cut it short
+		if err := receive(t, lost); !strings.Contains(err.Error(), "more than 65535 bytes") {
+			t.Errorf("%s: the connection ended with %v", test.name, err)
+		}
+		if answer, _ := bufio.NewReader(conn).ReadString('\n'); answer != test.answer || len(a.requests) != 0 {
+			t.Errorf("%s: the answer is %q, and %d requests were delivered", test.name, answer, len(a.requests))
+		}
 	}
 }
 

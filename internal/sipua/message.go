@@ -193,7 +193,7 @@ var reasonPhrases = map[int]string{
 	480: "Temporarily Unavailable", 481: "Call/Transaction Does Not Exist", 486: "Busy Here",
 	487: "Request Terminated", 488: "Not Acceptable Here", 489: "Bad Event", 491: "Request Pending",
 	500: "Server Internal Error", 501: "Not Implemented", 503: "Service Unavailable",
-	504: "Server Time-out", 603: "Decline",
+	504: "Server Time-out", 513: "Message Too Large", 603: "Decline",
 }
 
 // ReasonPhrase returns the usual words for a status.

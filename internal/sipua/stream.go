@@ -161,6 +161,9 @@ func (t *transport) serve(s *stream, conn net.Conn) (err error) {
 				err = preferAlert(err, readErr)
 			}
 		case err = <-readErr:
+			if _, is := errors.AsType[*tooLargeError](err); is {
+				_ = t.flush(s, conn) // the 513; the connection ends either way
+			}
 		case <-s.life.Done():
 			return t.flush(s, conn)
 		}
