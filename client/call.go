@@ -193,6 +193,9 @@ func (k *call) establish() {
 		Stamp: now(), CallInfo: k.CallInfo, Peer: c.nameOrNone(k.peer), PeerID: text.Printable(k.peer),
 		Codec: k.session.format.Codec, Encrypted: k.encrypted(), SetupMS: milliseconds(k.up.Sub(k.began)),
 	})
+	if k.held {
+		k.announceHold()
+	}
 	c.refocus()
 	k.joinFloor()
 	if k.group != nil {

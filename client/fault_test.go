@@ -68,6 +68,25 @@ func TestAConnectBehindItsDisconnectBringsNoCall(t *testing.T) {
 	await[client.CallEstablished](alice)
 }
 
+func TestAHoldAheadOfTheConnectIsTold(t *testing.T) {
+	t.Parallel()
+	l := startLab(t, lab.Options{})
+	alice, bob := startPhone(t, labConfig(t, l, "alice", "user.answer_mode", "auto")), startInSession(t, l, client.Options{})
+
+	must(t, l.Impair(floorDown(impair.Settings{Delay: 500 * time.Millisecond}), "bob"))
+	bob.call(client.CallRequest{Targets: []string{"alice"}})
+	id := await[client.CallEstablished](alice).Call
+	must(t, alice.Hold(id, true))
+	await[client.CallEstablished](bob)
+	if e := await[client.CallHeld](bob); !e.Held || e.By != "alice" {
+		t.Errorf("bob was told %+v", e)
+	}
+	must(t, alice.Hold(id, false))
+	if e := await[client.CallHeld](bob); e.Held {
+		t.Errorf("bob was told %+v", e)
+	}
+}
+
 func TestALateConnectIsNotTakenForTheNextCalls(t *testing.T) {
 	t.Parallel()
 	for name, next := range map[string]func(alice, bob *phone){

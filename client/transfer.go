@@ -58,10 +58,17 @@ func (k *call) direction() sdp.Direction {
 }
 
 // noteHold tells the user when the peer's offer begins or ends a hold (RFC 3264 8.4).
+// An offer may overtake the Connect; its hold is then told once the call is up.
 func (k *call) noteHold() {
-	if held := !k.session.remote.Speech.Direction.Receives(); held != k.held && k.privateAndUp() {
+	if held := !k.session.remote.Speech.Direction.Receives(); held != k.held {
 		k.held = held
-		k.c.emit(CallHeld{Stamp: now(), Call: k.Call, Held: held, By: k.scope()})
+		k.announceHold()
+	}
+}
+
+func (k *call) announceHold() {
+	if k.privateAndUp() {
+		k.c.emit(CallHeld{Stamp: now(), Call: k.Call, Held: k.held, By: k.scope()})
 	}
 }
 
