@@ -11,6 +11,7 @@ import (
 	"github.com/mcptt/mcptt/internal/sipua"
 	"github.com/mcptt/mcptt/internal/wire/location"
 	"github.com/mcptt/mcptt/internal/wire/mcpttinfo"
+	"github.com/mcptt/mcptt/internal/wire/sdp"
 	"github.com/mcptt/mcptt/internal/wire/text"
 	"github.com/mcptt/mcptt/keys"
 )
@@ -82,6 +83,7 @@ func (c *Client) newCall(info CallInfo, g *group) *call {
 func (k *call) carry(s *session) {
 	k.session, k.Preestablished = s, s.standing
 	s.call, k.affair.call = k, k
+	s.remote.Speech.Direction = sdp.SendRecv // a Connect brings no SDP to end the last call's hold
 	k.affair.scope.Name = k.scope()
 	k.c.calls = append(k.c.calls, k)
 }

@@ -26,6 +26,10 @@ type inSession struct {
 
 func (c *inSession) Attach(leg *controlling.Leg) {
 	c.leg, c.identity, c.group = leg, c.uri(leg.CallName()), leg.Group()
+	if c.remote.Speech.Direction != sdp.SendRecv { // the last call's hold, which may have come after its end
+		c.remote.Speech.Direction = sdp.SendRecv
+		c.learn(c.remote)
+	}
 }
 
 // Progress discards provisional responses (TS 24.379 11.1.1.3.1.2).

@@ -115,10 +115,6 @@ func (l *link) detach() {
 		l.update.Cancel()
 	}
 	l.leg, l.update = nil, nil
-	if l.remote.Speech.Direction != sdp.SendRecv { // a hold ends with its call
-		l.remote.Speech.Direction = sdp.SendRecv
-		l.learn(l.remote)
-	}
 }
 
 // takeAnswer reads the answer to a further offer. Without one, nothing changes.
